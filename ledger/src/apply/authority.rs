@@ -2,7 +2,8 @@
 
 use super::{Applier, Outcome};
 use crate::{
-    Hit, LinkKind, LinkName, Origin, Rank, Request, SiteName, Staff, TableName, UserName, refuse,
+    Hit, LinkKind, LinkName, Origin, Rank, Refusal, Request, SiteName, Staff, TableName, UserName,
+    refusal, refuse,
 };
 
 /// What a request sets out to do, as far as permission goes.
@@ -12,6 +13,8 @@ pub(super) enum Need<'a> {
     Decide(&'a Hit),
     /// A supervisor or executive of the table's site.
     Void(&'a TableName),
+    /// On top of [`Need::Void`], for each undecided hit: a void drops it as a rejection would.
+    VoidHit(&'a Hit),
     /// An executive of this site, with a reason.
     Correct(&'a SiteName),
     /// An executive of a site that plays the link, with a reason.
@@ -45,7 +48,7 @@ impl Applier<'_> {
         let at_console = matches!(request.origin, Origin::Pit(_));
         match (need, table) {
             (Need::Decide(hit), _) if at_console && hit.doubt.is_some() => {
-                return Err(super::restore::in_doubt(hit).into());
+                return Err(in_doubt(hit).into());
             }
             (Need::Decide(_), _) if at_console && staff.rank == Rank::Executive => {}
             (Need::Decide(hit), Some(table)) if at_console => {
@@ -53,6 +56,9 @@ impl Applier<'_> {
                 self.require_below_executive_from(hit)?;
             }
             (Need::Void(_), Some(table)) => require_site(staff, &table.site)?,
+            (Need::VoidHit(hit), _) if hit.doubt.is_some() => return Err(in_doubt(hit).into()),
+            (Need::VoidHit(_), _) if staff.rank == Rank::Executive => {}
+            (Need::VoidHit(hit), _) => self.require_below_executive_from(hit)?,
             (Need::Correct(site), _) => {
                 require_executive(staff, request)?;
                 require_site(staff, site)?;
@@ -66,7 +72,7 @@ impl Applier<'_> {
         Ok(staff.name.clone())
     }
 
-    pub(super) fn require_below_executive_from(&self, hit: &Hit) -> Outcome {
+    fn require_below_executive_from(&self, hit: &Hit) -> Outcome {
         let Some((path, share)) = hit.share().filter(|_| !hit.is_settled()) else { return Ok(()) };
         let Some(from) = self.link(&hit.link)?.spec.executive_from else { return Ok(()) };
         let displayed = match hit.shown.filter(|_| hit.kind == LinkKind::House) {
@@ -108,4 +114,13 @@ fn require_executive(staff: &Staff, request: &Request) -> Outcome {
         refuse!(ReasonNeeded, "This takes a written reason, which the journal keeps.");
     }
     Ok(())
+}
+
+pub(super) fn in_doubt(hit: &Hit) -> Refusal {
+    refusal!(
+        InDoubt,
+        "Hit {}, or its meter, may have been paid before the cluster was restored. Pay nothing; an \
+         executive settles it with `pitlink decide`.",
+        hit.id
+    )
 }

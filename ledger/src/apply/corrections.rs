@@ -12,7 +12,7 @@ use super::{Applier, Outcome};
 use crate::limits::CORRECTIONS_MAX;
 use crate::{
     Award, Books, Decision, Flow, Hit, HitId, HitState, LinkKind, MarkState, MeterPath, Phase,
-    Rank, Request, Reversal, Round, RoundNumber, Spot, Step, TableName, Voiding, refuse,
+    Request, Reversal, Round, RoundNumber, Spot, Step, TableName, Voiding, refuse,
 };
 
 impl Applier<'_> {
@@ -38,14 +38,7 @@ impl Applier<'_> {
         }
 
         for mark in round.marks.iter().filter(|mark| mark.is_undecided()) {
-            let hit = self.marked_hit(mark)?;
-            if hit.doubt.is_some() {
-                return Err(super::restore::in_doubt(&hit).into());
-            }
-            // A void drops the hit just as a rejection would.
-            if self.card_holder(request).is_some_and(|staff| staff.rank == Rank::Supervisor) {
-                self.require_below_executive_from(&hit)?;
-            }
+            self.authorize(request, Need::VoidHit(&self.marked_hit(mark)?))?;
         }
 
         let mut steps = Vec::new();
@@ -119,7 +112,7 @@ impl Applier<'_> {
         }
         let mut mark = round.mark(spot, hand, cards, &self.link_played(&round, spot)?.spec)?;
         mark.state = MarkState::Missed;
-        let mut hit = self.new_hit(table, &round, &mark)?;
+        let mut hit = self.new_hit(table, &round, &mark, false)?;
         hit.cards = cards.to_vec();
         hit.missed = true;
         hit.decision = Some(Decision { by, at: self.at });

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use pitlink_rules::{Money, Pay};
 
+use super::authority::in_doubt;
 use super::{Applier, Outcome};
 use crate::limits::{AMOUNT_MAX, QUEUE_MAX};
 use crate::{
@@ -30,11 +31,10 @@ impl Applier<'_> {
         let replaced = round.marks.iter().position(stale).map(|index| round.marks.remove(index));
         let link = self.link_played(&round, keying.spot)?;
         let mark = round.key(keying.spot, keying.hand, &keying.cards, &link.spec)?;
-        let mut hit = self.new_hit(name, &round, &mark)?;
+        let mut hit = self.new_hit(name, &round, &mark, resent)?;
         hit.cards = keying.cards.clone();
         hit.keyed_at = keying.keyed_at;
         hit.offline = offline;
-        hit.doubt = hit.doubt.or((resent && !hit.is_settled()).then(Doubt::default));
         if offline.is_some() && hit.queue().is_some() {
             let credible = |amount| (Money::ZERO..=AMOUNT_MAX).contains(&amount);
             hit.shown = keying.shown.filter(|s| credible(s.amount) && credible(s.reserve));
@@ -48,7 +48,7 @@ impl Applier<'_> {
         let mark = round.withdraw(spot)?;
         let hit = self.marked_hit(&mark)?;
         if hit.doubt.is_some_and(|doubt| !resent || doubt.paid.is_some()) {
-            return Err(super::restore::in_doubt(&hit).into());
+            return Err(in_doubt(&hit).into());
         }
         self.put_round(&event.id.table, round)?;
         self.concerns(&hit);
@@ -96,7 +96,13 @@ impl Applier<'_> {
     }
 
     /// The record for a mark, if its link can take one more. Changes nothing.
-    pub(super) fn new_hit(&self, name: &TableName, round: &Round, mark: &Mark) -> Outcome<Hit> {
+    pub(super) fn new_hit(
+        &self,
+        name: &TableName,
+        round: &Round,
+        mark: &Mark,
+        resent: bool,
+    ) -> Outcome<Hit> {
         let link = self.link_played(round, mark.spot)?;
         self.require_room(&link.spec.name)?;
         let mut hit = Hit {
@@ -138,7 +144,7 @@ impl Applier<'_> {
             if hit.kind == LinkKind::House {
                 hit.shown = Some(meter.books.balance());
             }
-            hit.doubt = self.ledger.head.reconciling.then(Doubt::default);
+            hit.doubt = (resent || self.ledger.head.reconciling).then(Doubt::default);
         }
         Ok(hit)
     }

@@ -90,12 +90,3 @@ pub(super) fn lost(table: &TableName, Lost { first, last }: Lost) -> Refusal {
          An executive adjusts the meters from the pit's own records."
     )
 }
-
-pub(super) fn in_doubt(hit: &Hit) -> Refusal {
-    refusal!(
-        InDoubt,
-        "Hit {}, or its meter, may have been paid before the cluster was restored. Pay nothing; an \
-         executive settles it with `pitlink decide`.",
-        hit.id
-    )
-}

@@ -6,8 +6,8 @@ use pitlink_ledger::{
 use pitlink_rules::Hand;
 
 use crate::harness::{
-    Casino, EXECUTIVE, Expect, FULL, NORTH_SUPERVISOR, SOUTH_EXECUTIVE, SOUTH_SUPERVISOR, TENTH,
-    money, parse, path,
+    Casino, EXECUTIVE, Expect, FIXED, FULL, NORTH_SUPERVISOR, SOUTH_EXECUTIVE, SOUTH_SUPERVISOR,
+    TENTH, money, parse, path,
 };
 
 /// A hit at N1, on a meter that shows $50,000.20.
@@ -40,6 +40,25 @@ fn a_share_that_reaches_executive_from_takes_an_executives_card() {
     let void = Operation::Void { table: parse("N1"), round: RoundNumber(1) };
     casino.swipe("north", NORTH_SUPERVISOR, void).refused(Code::ExecutiveNeeded);
     casino.swipe("north", SOUTH_EXECUTIVE, confirm).taken();
+}
+
+/// The journal's hash covers the refusal, so every version must choose the same one.
+#[test]
+fn a_void_is_refused_for_an_award_then_for_a_doubt_and_only_then_for_the_card() {
+    let void = Operation::Void { table: parse("N1"), round: RoundNumber(1) };
+    let (mut casino, _) = keyed(FULL, Some("1"));
+    casino.restore(7).taken();
+    casino.swipe("north", NORTH_SUPERVISOR, void.clone()).refused(Code::InDoubt);
+    casino.ask(void.clone()).refused(Code::InDoubt);
+
+    let mut casino = Casino::with(|floor| floor.links[0].executive_from = Some(money("1")));
+    casino.start("N1", "1 2");
+    casino.key("N1", "1", FULL);
+    casino.key("N1", "2", FIXED);
+    casino.swipe("north", NORTH_SUPERVISOR, void.clone()).refused(Code::RoundHasAward);
+    casino.withdraw("N1", "2").taken();
+    casino.ask_as(NORTH_SUPERVISOR, void.clone()).refused(Code::ExecutiveNeeded);
+    casino.swipe("north", EXECUTIVE, void).taken();
 }
 
 #[test]
