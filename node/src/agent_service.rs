@@ -32,7 +32,7 @@ impl AgentService for State {
         self.catch_up().await?;
         let (responses, stream) = mpsc::channel(1);
         let session = Session::new(self.clone(), pit, subscription);
-        tokio::spawn(session.run(Peer::of(&request)?.clone(), request.into_inner(), responses));
+        tokio::spawn(session.run(request.into_inner(), responses));
         Ok(Response::new(ReceiverStream::new(stream)))
     }
 

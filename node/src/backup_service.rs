@@ -48,7 +48,7 @@ impl BackupService for Backups {
         let turn = self.running.clone().try_acquire_owned().map_err(|_| {
             Status::unavailable(format!("Node {} is busy with other backups. Wait.", state.id))
         })?;
-        state.catch_up().await?;
+        // The note commits behind all that came before the call, so the backup has all of that.
         state.note(Topic::Backup, format!("Sending a backup to {caller}")).await?;
         tracing::info!(to = %caller, "sending a backup");
         let (pieces, sent) = mpsc::channel(2);

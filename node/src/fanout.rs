@@ -9,12 +9,8 @@ use std::time::Duration;
 
 use pitlink_ledger::limits::BATCH_EVENTS_MAX;
 use pitlink_ledger::{Changes, Ledger, PitName, TableName};
-use pitlink_raft::Observer;
 use tokio::sync::{Notify, Semaphore, watch};
 use tokio::time::Instant;
-
-use crate::access::Revoked;
-use crate::metrics::Tally;
 
 /// Every wager moves a meter that every pit shows, so those updates go out in beats. The sessions
 /// take turns, a group to a beat, so that no pit waits behind the messages to all the others.
@@ -30,8 +26,6 @@ pub(crate) struct Fanout {
     pits: Mutex<HashMap<PitName, Vec<Arc<Inbox>>>>,
     meters_moved: Notify,
     meter_beats: [watch::Sender<()>; GROUPS],
-    revoked: watch::Sender<Revoked>,
-    pub tally: Tally,
 }
 
 struct Inbox {
@@ -72,10 +66,6 @@ impl Fanout {
         Some(Subscription { fanout: self.clone(), pit: pit.clone(), inbox })
     }
 
-    pub fn revoked(&self) -> watch::Receiver<Revoked> {
-        self.revoked.subscribe()
-    }
-
     /// The pits that have a session on this node.
     pub fn pits(&self) -> Vec<PitName> {
         lock(&self.pits).keys().cloned().collect()
@@ -97,14 +87,8 @@ impl Fanout {
             }
         }
     }
-}
 
-impl Observer for Fanout {
-    fn applied(&self, ledger: &Ledger, changes: &Changes) {
-        self.tally.count(ledger, changes);
-        if changes.floor || changes.revocations {
-            return self.replaced(ledger);
-        }
+    pub fn tell_changes(&self, ledger: &Ledger, changes: &Changes) {
         if !changes.links.is_empty() {
             self.meters_moved.notify_one();
         }
@@ -120,13 +104,7 @@ impl Observer for Fanout {
         }
     }
 
-    fn pits(&self) -> Vec<PitName> {
-        Fanout::pits(self)
-    }
-
-    fn replaced(&self, ledger: &Ledger) {
-        self.revoked
-            .send_replace(ledger.head().revocations.iter().map(|it| it.serial.clone()).collect());
+    pub fn tell_everything(&self) {
         for inbox in lock(&self.pits).values().flatten() {
             lock(&inbox.news).everything = true;
             inbox.wake.notify_one();

@@ -10,12 +10,14 @@ mod backup_service;
 mod config;
 mod fanout;
 mod metrics;
+mod observer;
 mod operator_service;
 mod overview;
 mod quorum;
 mod server;
 mod session;
 mod state;
+mod tally;
 
 pub use config::{Config, Dial, Snapshots, TimingPreset};
 pub use server::{Node, NodeError};

@@ -20,8 +20,8 @@ use tokio_util::sync::CancellationToken;
 use tonic::service::Routes;
 use tonic_health::server::HealthReporter;
 
-use crate::fanout::Fanout;
 use crate::metrics::NodeMetrics;
+use crate::observer::NodeObserver;
 use crate::overview::Overview;
 use crate::quorum::{self, Contact};
 use crate::state::State;
@@ -69,11 +69,11 @@ impl Node {
         let overview = Overview::bind(&config).await?;
         let overview_address = overview.as_ref().map(Overview::address);
 
-        let fanout = Arc::<Fanout>::default();
+        let observer = Arc::<NodeObserver>::default();
         let registry = prometheus::Registry::new();
         let settings = config.replica_settings();
         let replica =
-            Replica::start(settings, credentials.clone(), fanout.clone(), &registry).await?;
+            Replica::start(settings, credentials.clone(), observer.clone(), &registry).await?;
         let (contact_sender, contact) = watch::channel(Contact::NoQuorum);
         let closing = CancellationToken::new();
         let state = State {
@@ -81,7 +81,9 @@ impl Node {
             cluster,
             credentials: credentials.clone(),
             replica,
-            fanout,
+            fanout: observer.fanout.clone(),
+            tally: observer.tally.clone(),
+            revoked: observer.revoked.subscribe(),
             contact,
             closing,
         };

@@ -10,12 +10,10 @@ use pitlink_ledger::limits::BATCH_EVENTS_MAX;
 use pitlink_ledger::{
     Answer, Command, Delivery, Ledger, LinkName, PitName, Position, Refusal, refusal,
 };
-use pitlink_proto::tls::Peer;
 use pitlink_proto::{Wire, pb};
 use tokio::sync::{Semaphore, mpsc};
 use tonic::{Status, Streaming};
 
-use crate::access;
 use crate::fanout::Subscription;
 use crate::quorum::Contact;
 use crate::state::State;
@@ -41,19 +39,12 @@ impl Session {
         Session { state, pit, subscription, links: BTreeMap::new() }
     }
 
-    pub async fn run(
-        mut self,
-        peer: Peer,
-        requests: Streaming<pb::SessionRequest>,
-        responses: Responses,
-    ) {
+    pub async fn run(mut self, requests: Streaming<pb::SessionRequest>, responses: Responses) {
         tracing::info!(pit = %self.pit, "agent connected");
         let closing = self.state.closing.clone();
-        // The gate ends the stream too, but only once the peer reads from it.
-        let lapsed = access::lapsed(peer, self.state.fanout.revoked());
         let result = tokio::select! {
             result = self.converse(requests, &responses) => result,
-            status = lapsed => Err(status),
+            // The agent has gone, or the gate has ended the call.
             () = responses.closed() => Ok(()),
             () = closing.cancelled() => Err(Status::unavailable("The node is shutting down.")),
         };

@@ -13,7 +13,9 @@ use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
 use crate::fanout::Fanout;
+use crate::observer::Revoked;
 use crate::quorum::Contact;
+use crate::tally::Tally;
 
 /// Longer than an election, so that a caller rides one out.
 const PATIENCE: Duration = Duration::from_secs(3);
@@ -26,6 +28,8 @@ pub(crate) struct State {
     pub credentials: Credentials,
     pub replica: Replica,
     pub fanout: Arc<Fanout>,
+    pub tally: Arc<Tally>,
+    pub revoked: watch::Receiver<Revoked>,
     pub contact: watch::Receiver<Contact>,
     /// Cancelled when the node begins to shut down.
     pub closing: CancellationToken,
@@ -38,9 +42,11 @@ impl State {
 
     /// Waits until this replica has everything that committed before the call.
     pub async fn catch_up(&self) -> Result<(), Status> {
-        self.replica.barrier(Self::deadline()).await.map_err(|cause| {
-            Status::unavailable(format!("Node {} has no quorum: {cause} [no-quorum]", self.id))
-        })
+        self.replica.barrier(Self::deadline()).await.map_err(|cause| self.no_quorum(cause))
+    }
+
+    fn no_quorum(&self, cause: Unavailable) -> Status {
+        Status::unavailable(format!("Node {} has no quorum: {cause} [no-quorum]", self.id))
     }
 
     pub async fn propose(&self, command: &Command) -> Result<Vec<Answer>, Status> {
@@ -71,11 +77,14 @@ impl State {
         Ok((answer, hit.await?))
     }
 
-    /// Puts something that this node has seen or done in the journal.
+    /// Puts something that this node has seen or done in the journal. Once it is there, this
+    /// replica has caught up as well.
     pub async fn note(&self, topic: Topic, reason: String) -> Result<(), Status> {
         let note = Submission { reason, ..Submission::new(Operation::Note(topic)) };
         let request = note.into_request(Origin::Node(self.id), &self.cluster);
-        self.propose(&Command::Request(Box::new(request))).await.map(drop)
+        let command = Command::Request(Box::new(request));
+        let proposed = self.replica.propose(&command, Self::deadline()).await;
+        proposed.map(drop).map_err(|cause| self.no_quorum(cause))
     }
 
     pub async fn read_archive<T: Send + 'static>(

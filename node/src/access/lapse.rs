@@ -1,22 +1,22 @@
 //! Certificates that expire or are revoked after their handshake. Their open streams end too.
 
-use std::collections::BTreeSet;
 use std::pin::Pin;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll};
 use std::time::{Duration, SystemTime};
 
 use axum::body::Body;
 use bytes::Bytes;
 use http_body::Frame;
-use pitlink_ledger::CertificateSerial;
 use pitlink_proto::tls::Peer;
 use tokio::sync::watch;
+use tokio_util::task::AbortOnDropHandle;
 use tonic::Status;
+
+use crate::observer::Revoked;
 
 /// The wall clock can jump, so no wait for an expiry is trusted for longer.
 const RECHECK_INTERVAL: Duration = Duration::from_secs(60);
-
-pub(crate) type Revoked = BTreeSet<CertificateSerial>;
 
 pub(super) fn check(peer: &Peer, revoked: &Revoked) -> Result<(), Status> {
     let lapse = if peer.expires_at <= SystemTime::now() {
@@ -32,9 +32,10 @@ pub(super) fn check(peer: &Peer, revoked: &Revoked) -> Result<(), Status> {
     )))
 }
 
-pub(crate) async fn lapsed(peer: Peer, mut revoked: watch::Receiver<Revoked>) -> Status {
+pub(super) async fn lapsed(peer: Peer, mut revoked: watch::Receiver<Revoked>) -> Status {
     loop {
         if let Err(status) = check(&peer, &revoked.borrow_and_update()) {
+            tracing::info!(cause = status.message(), "a call is ended");
             return status;
         }
         let left = peer.expires_at.duration_since(SystemTime::now()).unwrap_or_default();
@@ -46,14 +47,25 @@ pub(crate) async fn lapsed(peer: Peer, mut revoked: watch::Receiver<Revoked>) ->
 }
 
 /// A body that ends with the status that `lapsed` gives, unless it ends first.
-pub(super) fn until(lapsed: Lapsed, body: Body) -> Body {
-    Body::new(Until { open: Some((lapsed, body)) })
+///
+/// A body is polled only while its caller reads. So a task of its own waits for the lapse and drops
+/// `body`, which stops whatever feeds it and frees what that holds.
+pub(super) fn until(lapsed: impl Future<Output = Status> + Send + 'static, body: Body) -> Body {
+    let body = Arc::new(Mutex::new(Some(body)));
+    let watched = body.clone();
+    let watching = tokio::spawn(async move {
+        let status = lapsed.await;
+        drop(lock(&watched).take());
+        status
+    });
+    Body::new(Until { body, watching: Some(AbortOnDropHandle::new(watching)) })
 }
 
-pub(super) type Lapsed = Pin<Box<dyn Future<Output = Status> + Send>>;
-
 struct Until {
-    open: Option<(Lapsed, Body)>,
+    /// `None` once the certificate has lapsed.
+    body: Arc<Mutex<Option<Body>>>,
+    /// `None` once the caller has been told so.
+    watching: Option<AbortOnDropHandle<Status>>,
 }
 
 impl http_body::Body for Until {
@@ -64,17 +76,23 @@ impl http_body::Body for Until {
         mut self: Pin<&mut Self>,
         context: &mut Context<'_>,
     ) -> Poll<Option<Result<Frame<Bytes>, axum::Error>>> {
-        let Some((lapsed, body)) = &mut self.open else { return Poll::Ready(None) };
-        let Poll::Ready(status) = lapsed.as_mut().poll(context) else {
-            return Pin::new(body).poll_frame(context);
+        let Some(watching) = &mut self.watching else { return Poll::Ready(None) };
+        let Poll::Ready(lapsed) = Pin::new(watching).poll(context) else {
+            // If the body has just been taken, the task is about to end, and wakes this.
+            let mut body = lock(&self.body);
+            return body.as_mut().map_or(Poll::Pending, |body| Pin::new(body).poll_frame(context));
         };
-        self.open = None;
+        self.watching = None;
         let mut trailers = axum::http::HeaderMap::new();
-        let added = status.add_header(&mut trailers).map_err(axum::Error::new);
-        Poll::Ready(Some(added.map(|()| Frame::trailers(trailers))))
+        let added = lapsed.map_err(axum::Error::new)?.add_header(&mut trailers);
+        Poll::Ready(Some(added.map(|()| Frame::trailers(trailers)).map_err(axum::Error::new)))
     }
 
     fn is_end_stream(&self) -> bool {
-        self.open.as_ref().is_none_or(|(_, body)| body.is_end_stream())
+        self.watching.is_none() || lock(&self.body).as_ref().is_some_and(Body::is_end_stream)
     }
+}
+
+fn lock(body: &Mutex<Option<Body>>) -> MutexGuard<'_, Option<Body>> {
+    body.lock().unwrap_or_else(PoisonError::into_inner)
 }

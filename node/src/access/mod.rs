@@ -13,7 +13,6 @@ use pitlink_ledger::Topic;
 use pitlink_proto::tls::{Peer, Role};
 use tonic::Status;
 
-pub(crate) use self::lapse::{Revoked, lapsed};
 use self::limiter::{Limiter, Rate};
 use crate::state::State;
 
@@ -39,13 +38,11 @@ impl Gate {
     }
 
     fn check(&self, peer: &Peer, path: &str) -> Result<(), Status> {
-        let denial =
-            lapse::check(peer, &self.state.fanout.revoked().borrow()).err().or_else(|| {
-                let message =
-                    || format!("{} may not call {path:.200}. [not-permitted]", peer.identity);
-                (!rights::allows(&peer.identity.role, path))
-                    .then(|| Status::permission_denied(message()))
-            });
+        let denial = lapse::check(peer, &self.state.revoked.borrow()).err().or_else(|| {
+            let message = || format!("{} may not call {path:.200}. [not-permitted]", peer.identity);
+            (!rights::allows(&peer.identity.role, path))
+                .then(|| Status::permission_denied(message()))
+        });
         if let Some(denial) = denial {
             self.put_on_record(peer, &denial);
             return Err(denial);
@@ -94,7 +91,7 @@ pub(crate) async fn guard(
     if let Err(status) = gate.check(&peer, request.uri().path()) {
         return status.into_http();
     }
-    let mut lapsed = Box::pin(lapsed(peer, gate.state.fanout.revoked()));
+    let mut lapsed = Box::pin(lapse::lapsed(peer, gate.state.revoked.clone()));
     tokio::select! {
         biased;
         response = next.run(request) => response.map(|body| lapse::until(lapsed, body)),

@@ -4,7 +4,6 @@
 
 mod books;
 mod replica;
-mod tally;
 
 use pitlink_raft::Role;
 use pitlink_web::monitor::{Monitored, PART_PATIENCE, Process, Scrape};
@@ -14,7 +13,6 @@ use crate::Config;
 use crate::quorum::Contact;
 use crate::state::State;
 use books::Figures;
-pub(crate) use tally::Tally;
 
 pub(crate) struct NodeMetrics {
     state: State,
@@ -35,9 +33,9 @@ impl NodeMetrics {
 
 impl Monitored for NodeMetrics {
     async fn metrics(&self, scrape: &mut Scrape) {
-        let State { replica, fanout, .. } = &self.state;
+        let State { replica, fanout, tally, .. } = &self.state;
         scrape.registry(&self.registry);
-        scrape.registry(&fanout.tally.registry);
+        scrape.registry(&tally.registry);
         scrape.gauge(
             "pitlink_has_quorum",
             "Whether a quorum has just confirmed that this node is up to date.",

@@ -6,14 +6,13 @@
 
 use std::collections::{BTreeMap, VecDeque};
 use std::convert::Infallible;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use pitlink_ledger::{MeterPath, Timestamp};
 use pitlink_rules::Money;
 use serde::Serialize;
 use tokio::sync::watch;
 
-use super::report::now;
 use crate::quorum::Contact;
 use crate::state::State;
 
@@ -76,6 +75,11 @@ pub(super) async fn sample(state: State, history: watch::Sender<History>) -> Inf
         let interval = history.borrow().interval;
         tokio::time::sleep(interval).await;
     }
+}
+
+pub(super) fn now() -> Timestamp {
+    let millis = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis();
+    Timestamp(millis.try_into().unwrap_or(u64::MAX))
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! What the overview shows.
 
 use std::collections::BTreeSet;
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 use pitlink_ledger::{
     ClusterName, Hit, HitId, HitStatus, LinkKind, LinkName, MeterReading, NodeId, RoundNumber,
@@ -13,7 +13,7 @@ use serde::Serialize;
 use tokio::sync::watch;
 use tokio::time::Instant;
 
-use super::history::{History, Sample};
+use super::history::{History, Sample, now};
 use crate::quorum::Contact;
 use crate::state::State;
 
@@ -162,9 +162,4 @@ fn claim(hit: &Hit) -> Claim {
 fn award(hit: &Hit) -> Option<Award> {
     let award = hit.award()?;
     Some(Award { claim: claim(hit), amount: award.amount, at: award.at, arithmetic: award.working })
-}
-
-pub(super) fn now() -> Timestamp {
-    let millis = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis();
-    Timestamp(millis.try_into().unwrap_or(u64::MAX))
 }

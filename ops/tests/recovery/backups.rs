@@ -4,6 +4,7 @@ use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use pitlink::local::Party;
 use pitlink_ledger::{Account, Books, Fact, Operation, Position, Topic};
 use pitlink_raft::{Backup, BackupError};
 use tempfile::TempDir;
@@ -153,4 +154,16 @@ async fn a_restore_needs_the_authority_and_never_writes_over_data() {
     let report = pitlink("restore old --node west=127.0.0.1:7404").await.ok();
     assert_eq!(report["nodes"], serde_json::json!(["pitlink/node-4/node.toml"]));
     assert_eq!(report["moved"], true);
+}
+
+#[tokio::test]
+async fn a_node_without_a_quorum_sends_no_backup_and_says_why() {
+    let casino = open().await;
+    let between_nodes =
+        |from: &Party, to: &Party| matches!((from, to), (Party::Node(_), Party::Node(_)));
+    casino.network.change(between_nodes, |link| link.cut = true);
+    let ran = casino.run("backup stale.backup --timeout 1").await;
+    refused(&ran, "no node could send a backup");
+    assert_eq!(ran.stderr.matches("[no-quorum]").count(), 3, "{ran:?}");
+    assert!(!casino.layout.dir().join("stale.backup").exists());
 }
