@@ -1,11 +1,9 @@
 //! Files of format 1, which every later version must open: a killed node's data folder, an outbox
 //! with an undelivered round, and a backup. They hold no key; each test issues new certificates.
 //!
-//! Never write them anew. For a new format, point `committed` at a new folder, and run:
-//!
-//! ```text
-//! PITLINK_WRITE_FIXTURES=1 ./run cargo test --workspace --test recovery this_version
-//! ```
+//! Nothing here writes to them. The test `this_version_writes_files_with_the_same_amounts` leaves
+//! this version's files in `tmp/fixtures` of cargo's target folder. For a new format, copy those to a
+//! new folder beside `format-1`.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -126,14 +124,11 @@ async fn a_backup_of_format_1_is_restored_and_that_outbox_fills_it_up() {
 /// Keeps the way to write fixtures in working order, for the next format.
 #[tokio::test]
 async fn this_version_writes_files_with_the_same_amounts() {
-    let dir = TempDir::new().unwrap();
-    write(dir.path()).await;
-    check_node_and_outbox(dir.path()).await;
-    check_backup(dir.path()).await;
-    if std::env::var_os("PITLINK_WRITE_FIXTURES").is_some() {
-        if committed().exists() {
-            fs::remove_dir_all(committed()).unwrap();
-        }
-        copy_folder(dir.path(), &committed());
+    let dir = Path::new(env!("CARGO_TARGET_TMPDIR")).join("fixtures");
+    if dir.exists() {
+        fs::remove_dir_all(&dir).unwrap();
     }
+    write(&dir).await;
+    check_node_and_outbox(&dir).await;
+    check_backup(&dir).await;
 }
