@@ -4,10 +4,12 @@
 //! [`checker`] to judge.
 
 mod binaries;
+mod chance;
 pub mod checker;
 pub mod disk;
 pub mod faults;
 pub mod history;
+mod rig;
 pub mod run;
 
 pub use binaries::{binary, faulty_binary};

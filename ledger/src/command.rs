@@ -6,7 +6,7 @@ use pitlink_rules::{Card, Hand, MeterName, Money, id_enum};
 use serde::Serialize;
 
 use crate::{
-    CardDigest, Delivery, Epoch, Floor, FloorVersion, HitId, LinkName, NodeId, PitName, Position,
+    CardDigest, Delivery, Epoch, Floor, FloorVersion, HitId, LinkName, Origin, PitName, Position,
     Rank, Refusal, RequestId, Revocation, RoundNumber, SiteName, Spot, TableName, UserName,
 };
 
@@ -35,15 +35,6 @@ pub struct Request {
     pub card: Option<CardDigest>,
     pub reason: String,
     pub operation: Operation,
-}
-
-/// Whose certificate a request came under.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Origin {
-    Pit(PitName),
-    Operator(UserName),
-    /// A node, of its own accord.
-    Node(NodeId),
 }
 
 id_enum! {

@@ -6,11 +6,9 @@ use foldhash::fast::FixedState;
 use indexmap::IndexMap;
 use pitlink_rules::Money;
 
-use crate::apply::Applier;
 use crate::{
-    Answer, Books, Changes, Command, Controls, Epoch, Fault, FloorVersion, History, Hit, HitId,
-    Link, LinkName, PitName, Position, Profile, Revocation, Staff, Table, TableName, Timestamp,
-    UserName, WrongSwipes,
+    Books, Changes, Controls, Epoch, Fault, FloorVersion, History, Hit, HitId, Link, LinkName,
+    PitName, Position, Profile, Revocation, Staff, Table, TableName, UserName, WrongSwipes,
 };
 
 /// Its size depends on the floor, never on how long the tables have played.
@@ -88,22 +86,6 @@ impl Ledger {
         ledger.staff = stored.staff.into_iter().map(|s| (s.name.clone(), s)).collect();
         ledger.index_pits();
         Ok(ledger)
-    }
-
-    /// Applies a command that the leader stamped with `at`. After a fault the ledger is unusable.
-    pub fn apply(
-        &mut self,
-        at: Timestamp,
-        command: &Command,
-        history: &dyn History,
-    ) -> Result<Vec<Answer>, Fault> {
-        let mut applier = Applier { ledger: self, history, at };
-        match command {
-            Command::Events { pit, deliveries } => {
-                deliveries.iter().map(|delivery| applier.deliver(pit, delivery)).collect()
-            }
-            Command::Request(request) => Ok(vec![applier.request(request)?]),
-        }
     }
 
     /// What has changed since the last call. It must be in the history before the next `apply`.

@@ -35,8 +35,7 @@ mod view;
 pub use books::{Balance, Books};
 pub use changes::Changes;
 pub use command::{
-    Adjustment, AdjustmentKind, Answer, Command, MeterPath, Operation, Origin, Request, Topic,
-    Verdict,
+    Adjustment, AdjustmentKind, Answer, Command, MeterPath, Operation, Request, Topic, Verdict,
 };
 pub use event::{Action, Delivery, Event, EventId, Keying, Lost, Recall, RoundId, Stake, Start};
 pub use floor::{
@@ -57,6 +56,6 @@ pub use meter::{Flow, Meter, Place, Queue, Reversal, Step, Voiding};
 pub use refusal::{Code, Refusal};
 pub use round::{Booking, Contribution, Mark, MarkState, Phase, Round};
 pub use seat::{Seat, Seats, Sensor, Spot, SpotError};
-pub use staff::{CardDigest, Rank, Revocation, Staff, WrongSwipes};
+pub use staff::{CardDigest, Origin, Rank, Revocation, Staff, WrongSwipes};
 pub use table::{Cursor, Table};
 pub use view::{LinkView, MeterReading, MeterView, PitFloor, TableView, Wait};

@@ -4,7 +4,7 @@ use std::fmt;
 
 use pitlink_rules::id_enum;
 
-use crate::{CertificateSerial, Origin, SiteName, Timestamp, UserName};
+use crate::{CertificateSerial, NodeId, PitName, SiteName, Timestamp, UserName};
 
 id_enum! {
     pub enum Rank as "staff role" {
@@ -32,6 +32,15 @@ pub struct Staff {
     pub revoked: bool,
     /// Revoked cards that were replaced. None may be issued again.
     pub former_cards: Vec<CardDigest>,
+}
+
+/// Whose certificate a request came under.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Pit(PitName),
+    Operator(UserName),
+    /// A node, of its own accord.
+    Node(NodeId),
 }
 
 /// The unknown cards that one pit or operator has swiped lately.

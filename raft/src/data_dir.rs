@@ -21,10 +21,7 @@ use pitlink_ledger::{ClusterName, NodeId};
 
 use crate::form::Form;
 use crate::types::Membership;
-use crate::{Member, StartError};
-
-/// The version of everything in a data folder, and of snapshots.
-pub const FORMAT: u32 = 1;
+use crate::{FORMAT, Member, StartError};
 
 const FORMAT_FILE: &str = "format";
 const TICKET_FILE: &str = "ticket";

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use pitlink_ledger::{ClusterName, NodeId};
 use pitlink_proto::tls::Role;
 
-use crate::replica::MEMBERS_MAX;
+use crate::limits::MEMBERS_MAX;
 use crate::{DARK_MAX, FORMAT};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

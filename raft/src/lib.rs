@@ -17,25 +17,31 @@ mod condition;
 mod data_dir;
 mod error;
 mod form;
+mod limits;
 mod log;
 mod metrics;
 mod peer;
 mod replica;
 mod rocks;
+mod scratch;
 mod settings;
 mod snapshot;
 mod state;
 #[cfg(test)]
 mod suite;
 mod types;
+mod version;
 
 pub use backup::{
     BACKUP_FORMAT, Backup, BackupError, BackupInfo, BackupSource, NewBackupFile, Restoration,
 };
 pub use batch::COMMAND_BYTES_MAX;
-pub use data_dir::{FORMAT, prepare_founder, prepare_joiner};
+pub use data_dir::{prepare_founder, prepare_joiner};
 pub use error::{MembershipError, StartError, TooLong, TransferError, Unavailable};
-pub use peer::{PeerHandler, PeerServer};
-pub use replica::{DARK_MAX, MemberStatus, Replica, Report, Role, Status, Unreachable};
+pub use limits::DARK_MAX;
+pub use replica::{
+    MemberStatus, PeerHandler, PeerServer, Replica, Report, Role, Status, Unreachable,
+};
 pub use settings::{Member, Settings, SnapshotSettings, Timing};
 pub use state::{Archive, JournalHash, JournalRow, Observer, StateHash};
+pub use version::FORMAT;

@@ -5,7 +5,6 @@ use pitlink_ledger::NodeId;
 
 use crate::Member;
 use crate::batch::Batch;
-use crate::state::StateMachine;
 
 openraft::declare_raft_types!(
     /// Answers do not travel through openraft: see [`crate::state::Waiters`]. A node is optional
@@ -17,14 +16,12 @@ openraft::declare_raft_types!(
         Node = Option<Member>,
 );
 
-pub(crate) type Raft = openraft::Raft<Types, StateMachine>;
 pub(crate) type Vote = alias::VoteOf<Types>;
 pub(crate) type LogId = alias::LogIdOf<Types>;
 pub(crate) type LogEntry = alias::EntryOf<Types>;
 pub(crate) type Membership = openraft::Membership<NodeId, Option<Member>>;
 pub(crate) type AppliedMembership = alias::StoredMembershipOf<Types>;
 pub(crate) type SnapshotMeta = alias::SnapshotMetaOf<Types>;
-pub(crate) type Snapshot = alias::SnapshotOf<Types, crate::snapshot::SnapshotData>;
 
 pub(crate) fn log_id(term: u64, node: NodeId, index: u64) -> LogId {
     LogId::new(openraft::impls::leader_id_adv::LeaderId { term, node_id: node }, index)

@@ -5,7 +5,7 @@
 
 use std::sync::OnceLock;
 
-use crate::{Card, Decks, Game, Hand, Row, Shoe};
+use crate::{Card, Decks, Game, Hand, Shoe};
 
 pub(crate) struct Census {
     game: Game,
@@ -65,19 +65,18 @@ impl Census {
         self.ways.iter().sum()
     }
 
-    /// How many deals each of `rows` wins.
-    pub(crate) fn wins(&self, rows: &[Row]) -> Vec<u64> {
+    /// How many deals each row wins, given the rows' hands from the top.
+    pub(crate) fn wins(&self, rows: impl Iterator<Item = Hand>) -> Vec<u64> {
         let mut above = 0;
-        rows.iter()
-            .map(|row| {
-                let own = set_of(self.game, |hand| hand == row.hand);
-                let sets = self.ways.iter().enumerate();
-                let won = sets.filter(|(set, _)| set & own != 0 && set & above == 0);
-                let won = won.map(|(_, ways)| ways).sum();
-                above |= own;
-                won
-            })
-            .collect()
+        rows.map(|row| {
+            let own = set_of(self.game, |hand| hand == row);
+            let sets = self.ways.iter().enumerate();
+            let won = sets.filter(|(set, _)| set & own != 0 && set & above == 0);
+            let won = won.map(|(_, ways)| ways).sum();
+            above |= own;
+            won
+        })
+        .collect()
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod access;
 mod assets;
+mod error;
 mod guard;
 pub mod monitor;
 mod server;
@@ -12,5 +13,6 @@ mod tls;
 
 pub use access::{Access, Https};
 pub use assets::Asset;
+pub use error::ServeError;
 pub use guard::Caller;
-pub use server::{ServeError, Server};
+pub use server::Server;

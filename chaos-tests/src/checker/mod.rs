@@ -13,6 +13,7 @@
 mod awards;
 mod delivery;
 mod health;
+mod hit;
 mod meter;
 mod model;
 mod money;

@@ -4,8 +4,8 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, VecDeque};
 
+use super::hit::{Hit, State};
 use super::meter::{self, Reseed};
-use super::model::{Hit, State};
 use crate::history::{Books, HitNumber, MeterTerms, Micros, Order, Position};
 
 #[derive(Clone, Copy)]

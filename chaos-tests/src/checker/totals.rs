@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
-use super::model::{Hit, Model, State};
+use super::hit::{Hit, State};
+use super::model::Model;
 use crate::history::{Act, Books, History, Micros, Outcome, Span};
 
 /// Money is in millionths of a dollar.

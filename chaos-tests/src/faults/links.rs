@@ -9,7 +9,7 @@ use rand::prelude::*;
 
 use super::Turn;
 use crate::history::Injected;
-use crate::run::Host;
+use crate::rig::Host;
 
 const NARROW_BYTES_PER_SECOND: Option<NonZeroU32> = NonZeroU32::new(64 << 10);
 

@@ -9,7 +9,7 @@ use tokio::sync::MutexGuard;
 use tokio::time::{Instant, sleep};
 
 use super::{POLL_INTERVAL, Turn};
-use crate::run::{Host, Machine};
+use crate::rig::{Host, Machine};
 
 const CLOCK_JUMPS_SECONDS: [i64; 6] = [-86_400, -600, -5, 5, 600, 86_400];
 

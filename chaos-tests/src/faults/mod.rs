@@ -18,8 +18,9 @@ use rand::prelude::*;
 use tokio::time::{Instant, sleep};
 use tokio_util::sync::CancellationToken;
 
+use crate::chance::chance;
 use crate::history::{Incident, Injected};
-use crate::run::{Host, Rig, chance};
+use crate::rig::{Host, Rig};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
 

@@ -8,9 +8,9 @@ use pitlink::commands::books::report::{self, Party};
 use pitlink_ledger::Account;
 use tokio::process::Command;
 
-use super::{Rig, transcribe};
 use crate::checker::{SiteTotals, Totals};
 use crate::history::{Books, Micros};
+use crate::rig::{Rig, transcribe};
 
 pub async fn compare(rig: &Rig, own: &Totals) -> anyhow::Result<()> {
     let mut audit = Command::new(&rig.setup.binary);

@@ -4,7 +4,6 @@
 //! meeting in the queues. The dealer goes by what the console shows, never by memory, and so
 //! copes with any call whose outcome is unknown.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::time::Duration;
 
 use pitlink_ledger::{HitStatus, Phase};
@@ -13,22 +12,16 @@ use rand::prelude::*;
 use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 
-use super::floor::FIXED_PAYS;
 use super::{Await, Keypad};
+use crate::chance::chance;
 use crate::history::{Act, Round, Spot};
+use crate::rig::floor::FIXED_PAYS;
 
 pub struct Dealer<'a> {
     keypad: Keypad<'a>,
     whim: StdRng,
     /// The last round that the dealer has tried to start.
     tried: Option<u64>,
-}
-
-/// Chance that depends on nothing but the run's seed and what it is for.
-pub fn chance(seed: u64, purpose: impl Hash) -> StdRng {
-    let mut hasher = DefaultHasher::new();
-    (seed, purpose).hash(&mut hasher);
-    StdRng::seed_from_u64(hasher.finish())
 }
 
 impl<'a> Dealer<'a> {

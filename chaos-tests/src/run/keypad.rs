@@ -10,8 +10,8 @@ use pitlink_table_agent::api::{HitState, TableState};
 use serde_json::{Value, json};
 use tokio::time::timeout;
 
-use super::{Host, Rig, transcribe};
 use crate::history::{Act, Call, Display, HitNumber, Micros, Naming, Outcome, Spot};
+use crate::rig::{Host, Rig, transcribe};
 
 /// Shorter than the longest pause, so that some calls take effect after they were given up.
 const IMPATIENCE: Duration = Duration::from_secs(3);

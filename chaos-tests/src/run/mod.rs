@@ -2,14 +2,8 @@
 
 mod books;
 mod dealer;
-pub mod floor;
-mod host;
 mod keypad;
 mod operator;
-mod recorder;
-mod rig;
-mod transcribe;
-mod wires;
 
 use anyhow::Context;
 use futures_util::future::join_all;
@@ -17,16 +11,13 @@ use pitlink::local::PATIENCE;
 use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 
+use crate::chance::chance;
 use crate::checker::check;
 use crate::faults::{self, Length};
 use crate::history::{History, Incident};
+pub use crate::rig::{Host, Impairment, Machine, Nodes, Recorder, Rig, Setup, Wires, floor};
 use dealer::Dealer;
-pub(crate) use dealer::chance;
-pub use host::{Host, Machine};
 pub use keypad::{Await, Keypad};
-pub use recorder::Recorder;
-pub use rig::{Nodes, Rig, Setup};
-pub use wires::{Impairment, Wires};
 
 pub const HISTORY_FILE: &str = "history.json";
 

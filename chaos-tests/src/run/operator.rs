@@ -3,15 +3,14 @@
 use std::time::Duration;
 
 use futures_util::future::join_all;
-use pitlink::client::Client;
-use pitlink::commands::status::Report;
 use pitlink_ledger::{HitState, Operation, Verdict};
 use pitlink_proto::Submission;
 use rand::prelude::*;
 use tokio::time::sleep;
 
-use super::{Rig, transcribe};
-use crate::history::{Act, Call, Naming, Outcome, Position, Read, Replica};
+use crate::history::{Act, Call, Naming, Outcome};
+use crate::rig::reads::{read_meters, read_status};
+use crate::rig::{Rig, transcribe};
 
 const READ_INTERVAL: Duration = Duration::from_millis(200);
 const STATUS_INTERVAL: Duration = Duration::from_millis(700);
@@ -39,31 +38,6 @@ pub async fn watch_nodes(rig: &Rig) {
         tokio::select! { () = meters => {}, () = status => {} }
     };
     join_all(rig.node_clients.values().map(watch)).await;
-}
-
-pub async fn read_meters(rig: &Rig, client: &Client) -> anyhow::Result<Position> {
-    let from = rig.recorder.now();
-    let readings = client.meters().await?;
-    let (span, position) = (rig.recorder.since(from), readings.position.0);
-    let meters = readings.meters.iter().map(|m| (m.path.to_string(), transcribe::books(&m.books)));
-    let read = Read { span, position, meters: meters.collect() };
-    rig.recorder.with(|history| history.reads.push(read));
-    Ok(position)
-}
-
-pub async fn read_status(rig: &Rig, client: &Client) -> anyhow::Result<Vec<Replica>> {
-    let status = client.status().await?;
-    let replicas = status.nodes.iter().filter_map(|node| {
-        let progress = node.progress.as_ref()?;
-        let hash = transcribe::hash(&progress.journal_hash);
-        Some(Replica { node: node.id, position: progress.journal_position, hash })
-    });
-    let replicas: Vec<_> = replicas.collect();
-    rig.recorder.with(|history| history.replicas.extend(replicas.clone()));
-    if let Some(leader) = Report::from(status).leader {
-        rig.leader.send_replace(Some(leader));
-    }
-    Ok(replicas)
 }
 
 /// Races the supervisors for their hits, and backs recent awards out.

@@ -7,7 +7,7 @@ use crate::{
 };
 
 impl Applier<'_> {
-    pub(crate) fn deliver(&mut self, pit: &PitName, delivery: &Delivery) -> Result<Answer, Fault> {
+    pub(super) fn deliver(&mut self, pit: &PitName, delivery: &Delivery) -> Result<Answer, Fault> {
         let Delivery { event, offline, resent } = delivery;
         if let Some(answer) = self.answer_if_not_next(pit, event)? {
             return Ok(answer);

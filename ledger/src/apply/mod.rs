@@ -21,15 +21,33 @@ use pitlink_rules::nearest;
 
 use crate::limits::READINGS_INTERVAL;
 use crate::{
-    Account, Answer, Books, Entry, Fact, Fault, History, Hit, HitId, Ledger, Link, LinkName, Meter,
-    MeterPath, MeterSpec, Position, Posting, Readings, Refusal, Round, RoundNumber, Step, Table,
-    TableName, Timestamp, refusal, refuse,
+    Account, Answer, Books, Command, Entry, Fact, Fault, History, Hit, HitId, Ledger, Link,
+    LinkName, Meter, MeterPath, MeterSpec, Position, Posting, Readings, Refusal, Round,
+    RoundNumber, Step, Table, TableName, Timestamp, refusal, refuse,
 };
 
-pub(crate) struct Applier<'a> {
-    pub ledger: &'a mut Ledger,
-    pub history: &'a dyn History,
-    pub at: Timestamp,
+impl Ledger {
+    /// Applies a command that the leader stamped with `at`. After a fault the ledger is unusable.
+    pub fn apply(
+        &mut self,
+        at: Timestamp,
+        command: &Command,
+        history: &dyn History,
+    ) -> Result<Vec<Answer>, Fault> {
+        let mut applier = Applier { ledger: self, history, at };
+        match command {
+            Command::Events { pit, deliveries } => {
+                deliveries.iter().map(|delivery| applier.deliver(pit, delivery)).collect()
+            }
+            Command::Request(request) => Ok(vec![applier.request(request)?]),
+        }
+    }
+}
+
+struct Applier<'a> {
+    ledger: &'a mut Ledger,
+    history: &'a dyn History,
+    at: Timestamp,
 }
 
 /// Why an event or request went no further.

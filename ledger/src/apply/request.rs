@@ -7,7 +7,7 @@ use crate::{
 };
 
 impl Applier<'_> {
-    pub(crate) fn request(&mut self, request: &Request) -> Result<Answer, Fault> {
+    pub(super) fn request(&mut self, request: &Request) -> Result<Answer, Fault> {
         let Request { id, origin, reason, operation, .. } = request;
         let unrecorded = |refusal| Ok(Answer { position: None, refusal: Some(refusal) });
         if reason.len() > REASON_BYTES_MAX {

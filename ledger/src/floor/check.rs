@@ -1,35 +1,10 @@
 //! Everything that makes a floor unfit to apply, whatever the cluster holds.
 
-use std::collections::BTreeSet;
-
 use pitlink_rules::Money;
 
-use super::{Floor, link_check, table_check};
+use super::finding::repeats;
+use super::{Finding, Floor, Subject, link_check, table_check};
 use crate::limits::{LINKS_MAX, TABLES_MAX};
-
-/// A part of a floor, by its place in the floor's lists.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Subject {
-    Floor,
-    Link(usize),
-    Meter { link: usize, meter: usize },
-    Table(usize),
-}
-
-/// One fault, with enough to find its line in a floor file.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Finding {
-    pub subject: Subject,
-    /// The floor file's key at fault.
-    pub key: &'static str,
-    pub message: String,
-}
-
-impl Subject {
-    pub fn finding(self, key: &'static str, message: String) -> Finding {
-        Finding { subject: self, key, message }
-    }
-}
 
 impl Floor {
     /// Every error at once. A floor with none may still conflict with the money on live meters:
@@ -64,21 +39,4 @@ impl Floor {
         table_check::check(self, &mut errors);
         errors
     }
-}
-
-/// Names that differ only in letter case count as the same, since people type them either way.
-pub(super) fn repeats<'a>(
-    noun: &str,
-    names: impl Iterator<Item = &'a str>,
-    subject: impl Fn(usize) -> Subject,
-) -> Vec<Finding> {
-    let mut seen = BTreeSet::new();
-    names
-        .enumerate()
-        .filter(|(_, name)| !seen.insert(name.to_lowercase()))
-        .map(|(index, name)| {
-            let message = format!("Two {noun}s are named {name}. Give each a name of its own.");
-            subject(index).finding("name", message)
-        })
-        .collect()
 }

@@ -2,7 +2,7 @@
 
 use pitlink_rules::{Money, Rate, nearest};
 
-use super::check::repeats;
+use super::finding::repeats;
 use super::{Finding, FixedPays, Floor, LinkKind, LinkSpec, MeterSpec, Subject};
 use crate::limits::{AMOUNT_MAX, OFFLINE_LIMIT_MAX, WAGER_MAX};
 

@@ -2,6 +2,7 @@
 
 mod check;
 mod controls;
+mod finding;
 mod link_check;
 mod table_check;
 
@@ -11,8 +12,8 @@ use pitlink_rules::{
     BaseGame, Decks, Fingerprint, Game, MeterName, Money, Paytable, PaytableName, Rate, id_enum,
 };
 
-pub use check::{Finding, Subject};
 pub use controls::{Controls, WinFlags};
+pub use finding::{Finding, Subject};
 pub(crate) use table_check::base_game_fault;
 
 use crate::{LinkName, PitName, Seat, Sensor, SiteName, TableName};

@@ -137,7 +137,9 @@ impl Authority {
             key_pem: key.serialize_pem(),
             ca_pem: self.certificate_pem.clone(),
         };
-        self.register.get().map_or(Ok(()), |register| register.record(&issued))?;
+        if let Some(register) = self.register.get() {
+            register.record(&issued.serial, &issued.certificate_pem)?;
+        }
         Ok(issued)
     }
 }

@@ -4,11 +4,11 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, Read, Write};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
-use std::{fmt, process};
+use std::process;
 
 use serde::{Deserialize, Serialize};
 
-use super::Serial;
+use super::{Serial, TlsError};
 
 const FILE_BYTES_MAX: u64 = 1 << 20;
 pub(super) const PUBLIC_MODE: u32 = 0o644;
@@ -33,20 +33,6 @@ impl TlsFiles {
             certificate: dir.join(&self.certificate),
             key: dir.join(&self.key),
         }
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum TlsError {
-    #[error("{}: {cause}", .path.display())]
-    File { path: PathBuf, cause: String },
-    #[error("the certificate cannot be made: {0}")]
-    Issue(String),
-}
-
-impl TlsError {
-    pub(super) fn file(path: &Path, cause: impl fmt::Display) -> TlsError {
-        TlsError::File { path: path.to_owned(), cause: cause.to_string() }
     }
 }
 

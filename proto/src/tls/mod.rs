@@ -14,11 +14,13 @@ mod certificate;
 mod client;
 mod connection;
 mod credentials;
+mod error;
 mod files;
 mod identity;
 mod material;
 mod register;
 mod retiring;
+mod serial;
 mod server;
 #[cfg(test)]
 mod tests;
@@ -26,13 +28,15 @@ mod verifier;
 
 pub use address::{Address, AddressError};
 pub use authority::{Authority, Issued};
-pub use certificate::{Certificate, Serial, SerialError};
+pub use certificate::Certificate;
 pub use client::channel;
 pub use connection::{Connection, Peer};
 pub use credentials::Credentials;
-pub use files::{TlsError, TlsFiles};
+pub use error::TlsError;
+pub use files::TlsFiles;
 pub use identity::{Identity, IdentityError, Role};
 pub use register::Register;
+pub use serial::{Serial, SerialError};
 pub use server::{accept, server};
 
 /// Enough for 12 MB a second over an 80 ms round trip. A larger window would let so much data

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use super::files::{self, PUBLIC_MODE};
-use super::{Certificate, Issued, TlsError};
+use super::{Certificate, Serial, TlsError};
 
 #[derive(Clone, Debug)]
 pub struct Register {
@@ -19,9 +19,9 @@ impl Register {
         Register { dir: certificate.with_file_name("issued") }
     }
 
-    pub(super) fn record(&self, issued: &Issued) -> Result<(), TlsError> {
-        let path = self.dir.join(format!("{}.pem", issued.serial));
-        files::write(&path, &issued.certificate_pem, PUBLIC_MODE)
+    pub(super) fn record(&self, serial: &Serial, certificate_pem: &str) -> Result<(), TlsError> {
+        let path = self.dir.join(format!("{serial}.pem"));
+        files::write(&path, certificate_pem, PUBLIC_MODE)
     }
 
     /// By holder, and oldest first. Empty if there is no such folder.

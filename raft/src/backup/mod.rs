@@ -22,7 +22,8 @@ pub use self::error::BackupError;
 pub use self::file::{BACKUP_FORMAT, NewBackupFile};
 pub use self::restore::Restoration;
 pub use self::source::BackupSource;
-use crate::snapshot::{Scratch, Unpacker};
+use crate::scratch::Scratch;
+use crate::snapshot::Unpacker;
 use crate::state::Store;
 use crate::{Archive, JournalHash, JournalRow, Member};
 

@@ -14,7 +14,7 @@ use super::{Backup, BackupError};
 use crate::batch::random_number;
 use crate::data_dir::{self, DataDir};
 use crate::log::OpenLog;
-use crate::snapshot::{Folder, Scratch};
+use crate::scratch::{Folder, Scratch};
 use crate::state::Store;
 use crate::types::{AppliedMembership, first_log_id};
 use crate::{Member, StartError};

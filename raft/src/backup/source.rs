@@ -13,7 +13,8 @@ use ring::digest::{Context, SHA256};
 use super::{BackupError, BackupInfo, NewBackupFile, file};
 use crate::data_dir::DataDir;
 use crate::log::OpenLog;
-use crate::snapshot::{Packer, Scratch};
+use crate::scratch::Scratch;
+use crate::snapshot::Packer;
 use crate::state::Store;
 use crate::{Archive, StartError, batch};
 

@@ -8,7 +8,7 @@ use pitlink_proto::{Malformed, pb};
 use crate::form::Form;
 use crate::types::{LogEntry, LogId, Types, Vote};
 
-pub(super) type Append = AppendEntriesRequest<Types>;
+pub(crate) type Append = AppendEntriesRequest<Types>;
 pub(super) type Appended = StreamAppendResult<Types>;
 
 impl Form for Append {

@@ -3,21 +3,20 @@
 //! A node keeps two connections to each other member, and opens a third for a snapshot, so that a
 //! heartbeat or a vote never waits behind bulk data: see [`Lane`]. Entries flow down one long
 //! stream without waiting for each other's answers ([`pipeline`]). [`network`] is the calling side
-//! as openraft sees it, and [`service`] the answering side.
+//! as openraft sees it, and `replica::service` the answering side.
 
-mod admission;
 mod directory;
 mod messages;
 mod network;
 mod pipeline;
-mod service;
+mod snapshot;
 
 pub(crate) use self::directory::{Client, Directory, Lane};
+pub(crate) use self::messages::Append;
 pub(crate) use self::network::Network;
-pub use self::service::{PeerHandler, PeerServer};
 
 /// The header in which a caller names its life. Without it, that is the life before any restore.
-const LIFE_HEADER: &str = "pitlink-life";
+pub(crate) const LIFE_HEADER: &str = "pitlink-life";
 
 /// The largest batch, and room for what is around it.
-const MESSAGE_BYTES_MAX: usize = crate::batch::BATCH_BYTES_MAX + (1 << 20);
+pub(crate) const MESSAGE_BYTES_MAX: usize = crate::batch::BATCH_BYTES_MAX + (1 << 20);

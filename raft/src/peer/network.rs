@@ -19,13 +19,13 @@ use pitlink_proto::pb;
 use tonic::Status;
 
 use super::messages::{Append, Appended};
-use super::{Client, Directory, Lane, pipeline};
+use super::{Client, Directory, Lane, pipeline, snapshot};
 use crate::Member;
 use crate::condition::Condition;
 use crate::form::Form;
 use crate::snapshot::policy::Transfers;
-use crate::snapshot::{self, SnapshotData};
-use crate::types::{LogId, Snapshot, Types, Vote};
+use crate::state::{Snapshot, SnapshotData};
+use crate::types::{LogId, Types, Vote};
 
 /// The pauses before a follower that cannot be reached is tried again. The last repeats.
 const BACKOFF_MILLIS: [u64; 5] = [10, 25, 50, 100, 200];
@@ -169,7 +169,7 @@ impl NetSnapshot<Types> for Line {
         let member = self.member().map_err(unreachable)?;
         let send = async {
             let client = directory.unshared_client(member);
-            let sent = snapshot::send::send(client, vote, snapshot, *chunk_bytes, transfers).await;
+            let sent = snapshot::send(client, vote, snapshot, *chunk_bytes, transfers).await;
             if let Err(status) = &sent
                 && status.code() != tonic::Code::Unavailable
             {

@@ -3,19 +3,18 @@
 //! The journal is a hash chain, so one hash at a position that both nodes have covers everything
 //! before it. The hot state has no past: it is compared whenever both have applied the same entry.
 
-use std::collections::BTreeMap;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use bytes::Bytes;
 use futures_util::future::join_all;
-use pitlink_ledger::{NodeId, Position, Timestamp};
+use pitlink_ledger::Position;
 use pitlink_proto::pb;
 use tokio::time::{sleep, timeout};
 use tonic::Status;
 
 use super::Replica;
 use super::core::Core;
+use super::findings::Comparison;
 use crate::peer::Lane;
 use crate::rocks::blocking;
 use crate::{JournalHash, Member, StateHash, batch};
@@ -23,30 +22,6 @@ use crate::{JournalHash, Member, StateHash, batch};
 const INTERVAL: Duration = Duration::from_secs(3);
 /// Hashing the hot state takes time by the table, so a large floor is compared less often.
 const INTERVAL_PER_TABLE: Duration = Duration::from_millis(5);
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct Comparison {
-    pub at: Timestamp,
-    journal_differs: bool,
-    /// As of the last time that both were at one index.
-    state_differs: bool,
-}
-
-impl Comparison {
-    pub fn differs(&self) -> bool {
-        self.journal_differs || self.state_differs
-    }
-}
-
-/// The latest comparison with each member that has ever answered.
-#[derive(Default)]
-pub(crate) struct Comparisons(Mutex<BTreeMap<NodeId, Comparison>>);
-
-impl Comparisons {
-    pub(super) fn lock(&self) -> MutexGuard<'_, BTreeMap<NodeId, Comparison>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
 
 impl Replica {
     /// This node's hashes as far as it has applied. It needs no quorum.

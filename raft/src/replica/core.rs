@@ -12,12 +12,12 @@ use tokio::time::{Instant, sleep, timeout_at};
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
-use super::comparison::Comparisons;
+use super::findings::Comparisons;
 use crate::batch::{Batch, Tag};
 use crate::condition::{Condition, Stopwatch};
 use crate::peer::{Client, Directory, Lane};
-use crate::state::Store;
-use crate::types::{AppliedMembership, Raft, Vote};
+use crate::state::{Raft, Store};
+use crate::types::{AppliedMembership, Vote};
 use crate::{Member, Observer, Timing, Unavailable};
 
 /// A new leader refuses writes until a quorum has first answered it, so the first retry is quick.

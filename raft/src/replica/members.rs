@@ -18,10 +18,9 @@ use tonic::Status;
 use super::Replica;
 use super::core::{Core, Leader, View};
 use crate::form::Form;
+use crate::limits::MEMBERS_MAX;
 use crate::peer::Lane;
 use crate::{Member, MembershipError};
-
-pub(crate) const MEMBERS_MAX: usize = 9;
 
 type Refuse = fn(NodeId) -> MembershipError;
 

@@ -2,9 +2,11 @@
 
 mod comparison;
 mod core;
+mod findings;
 mod leadership;
 mod members;
 mod proposer;
+mod service;
 mod start;
 mod status;
 pub(crate) mod storage;
@@ -17,14 +19,12 @@ use pitlink_proto::pb;
 use tokio::sync::{Mutex, RwLockReadGuard};
 use tokio::time::Instant;
 
-pub(crate) use self::core::Core;
-use self::core::Leader;
-pub(crate) use self::members::MEMBERS_MAX;
+use self::core::{Core, Leader};
 use self::proposer::Proposer;
+pub use self::service::{PeerHandler, PeerServer};
 pub use self::status::{MemberStatus, Report, Role, Status, Unreachable};
 use self::storage::Threads;
-pub use self::watchdog::DARK_MAX;
-use crate::peer::{Lane, PeerHandler, PeerServer};
+use crate::peer::Lane;
 use crate::{Archive, Timing, Unavailable};
 
 /// One node's copy of the ledger, kept in step with the others. It runs until [`Replica::shutdown`].

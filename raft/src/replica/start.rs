@@ -20,7 +20,7 @@ use crate::condition::Condition;
 use crate::metrics::Metrics;
 use crate::peer::{Directory, Network};
 use crate::snapshot::policy::{self, Transfers};
-use crate::types::Raft;
+use crate::state::Raft;
 use crate::{Observer, Settings, StartError};
 
 const VISIT_INTERVAL: Duration = Duration::from_secs(1);

@@ -9,7 +9,7 @@ use prometheus::Histogram;
 
 use crate::data_dir::{DataDir, Ticket};
 use crate::log::{LogStore, OpenLog};
-use crate::snapshot::Scratch;
+use crate::scratch::Scratch;
 use crate::state::{StateMachine, Store};
 use crate::{Observer, StartError};
 

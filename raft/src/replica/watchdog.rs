@@ -10,10 +10,8 @@ use tokio::time::{sleep, timeout};
 
 use super::Replica;
 use super::core::Core;
-use crate::TooLong;
+use crate::{DARK_MAX, TooLong};
 
-/// The longest that a node stays dark, so that a drill which nobody ends still ends.
-pub const DARK_MAX: Duration = Duration::from_secs(600);
 /// One write of the log, or the apply of one entry, that takes this long counts as hung.
 const STALL: Duration = Duration::from_millis(1_500);
 const HAND_OVER_TIMEOUT: Duration = Duration::from_millis(500);

@@ -7,7 +7,8 @@ use std::path::PathBuf;
 use bytes::Bytes;
 use pitlink_proto::pb::SnapshotChunk;
 
-use super::{Folder, sha256};
+use super::sha256;
+use crate::scratch::Folder;
 
 pub(crate) struct Packer {
     _folder: Folder,

@@ -10,7 +10,8 @@ use tokio::sync::watch;
 
 use crate::SnapshotSettings;
 use crate::log::LogReader;
-use crate::types::{Raft, Types};
+use crate::state::Raft;
+use crate::types::Types;
 
 const INTERVAL: Duration = Duration::from_millis(100);
 /// How far the log may grow while a transfer holds it.

@@ -3,8 +3,8 @@ use std::fs;
 use pitlink_proto::pb::SnapshotChunk;
 use tempfile::TempDir;
 
-use super::Scratch;
 use super::chunks::{Packer, Unpacker};
+use crate::scratch::Scratch;
 
 const FILES: [(&str, &[u8]); 3] =
     [("LOCK", b""), ("CURRENT", b"eight by"), ("000007.sst", b"ten bytes.")];

@@ -11,7 +11,7 @@ use tokio::sync::{mpsc, oneshot};
 use super::database::Database;
 use super::{Progress, Store, generations};
 use crate::batch;
-use crate::snapshot::Folder;
+use crate::scratch::Folder;
 use crate::types::{AppliedMembership, LogEntry};
 
 /// Hears of every change to the ledger, in log order, on the thread that applies it.

@@ -7,6 +7,7 @@ use std::{io, mem};
 use futures_util::{Stream, TryStreamExt};
 use openraft::RaftSnapshotBuilder;
 use openraft::storage::{ApplyResponder, EntryResponder, RaftStateMachine};
+use openraft::type_config::alias;
 use pitlink_ledger::faults::crash_point;
 use tokio::sync::{mpsc, oneshot};
 
@@ -14,11 +15,29 @@ use super::applier::{Applier, Job, Work};
 use super::{Observer, Store};
 use crate::log::weight;
 use crate::rocks::blocking;
-use crate::snapshot::SnapshotData;
-use crate::types::{AppliedMembership, LogEntry, LogId, Snapshot, SnapshotMeta, Types};
+use crate::scratch::Folder;
+use crate::types::{AppliedMembership, LogEntry, LogId, SnapshotMeta, Types};
 
 /// How much goes to the applier at once.
 const JOB_BYTES: u64 = 1 << 20;
+
+pub(crate) type Raft = openraft::Raft<Types, StateMachine>;
+pub(crate) type Snapshot = alias::SnapshotOf<Types, SnapshotData>;
+
+pub(crate) enum SnapshotData {
+    /// A running node's state, from which no files have been gathered yet.
+    Live(Arc<Store>),
+    Received(Folder),
+}
+
+impl SnapshotData {
+    pub async fn into_folder(self) -> io::Result<Folder> {
+        match self {
+            SnapshotData::Live(store) => blocking(move || store.checkpoint()).await,
+            SnapshotData::Received(folder) => Ok(folder),
+        }
+    }
+}
 
 pub(crate) struct StateMachine {
     store: Arc<Store>,

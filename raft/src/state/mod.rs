@@ -35,13 +35,13 @@ pub use self::chain::{JournalHash, JournalRow};
 use self::database::{Database, Loaded};
 pub use self::hash::StateHash;
 use self::lineage::Lineage;
-pub(crate) use self::machine::StateMachine;
+pub(crate) use self::machine::{Raft, Snapshot, SnapshotData, StateMachine};
 #[cfg(test)]
 pub(crate) use self::offline::Nobody;
 pub(crate) use self::waiters::{Answers, Waiters};
 use crate::condition::Stopwatch;
 use crate::rocks::Closable;
-use crate::snapshot::{Folder, Scratch};
+use crate::scratch::{Folder, Scratch};
 use crate::types::{AppliedMembership, LogId, SnapshotMeta};
 
 /// How far this node has applied, and what its journal was at that moment.

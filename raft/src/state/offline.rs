@@ -12,7 +12,7 @@ use super::database::{Database, Loaded};
 use super::keys::JOURNAL;
 use super::{JournalHash, JournalRow, Lineage, Observer, Progress, Store, generations};
 use crate::batch;
-use crate::snapshot::Folder;
+use crate::scratch::Folder;
 use crate::types::{AppliedMembership, LogEntry};
 
 pub(crate) struct Nobody;

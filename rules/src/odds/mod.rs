@@ -71,7 +71,7 @@ impl Odds {
             return Err(Unplayable { faults });
         }
         let census = Census::of(game, decks);
-        let wins = census.wins(&paytable.rows);
+        let wins = census.wins(paytable.rows.iter().map(|row| row.hand));
         Ok(Self { paytable: paytable.clone(), deals: census.deals(), wins })
     }
 

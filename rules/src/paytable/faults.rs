@@ -16,7 +16,7 @@ impl Paytable {
             return vec![format!("paytable {name} has no rows; give it at least one hand to pay")];
         }
         // Every shoe that a game allows can deal all of its hands, so any one of them will do.
-        let wins = Census::of(game, Decks::MOST).wins(&self.rows);
+        let wins = Census::of(game, Decks::MOST).wins(self.rows.iter().map(|row| row.hand));
         let mut listed = BTreeSet::new();
         let mut repeated = BTreeSet::new();
         let mut faults = Vec::new();

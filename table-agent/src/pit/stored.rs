@@ -5,47 +5,14 @@
 //! or put back from a backup, never gives one identity to two events.
 
 use std::collections::BTreeMap;
-use std::time::Duration;
 
 use pitlink_ledger::{
-    Action, Event, Hit, Incarnation, LinkName, LinkView, PitFloor, PitName, Position, Recall,
-    Refusal, RoundNumber, Spot, TableName, TableView, Timestamp,
+    Action, Event, Incarnation, LinkName, LinkView, PitFloor, PitName, Recall, Spot, TableName,
+    TableView, Timestamp,
 };
 
 use super::table::Pending;
-use super::{Contact, Pit, Recovery, Window};
-
-/// An event's place in the outbox. Unlike its identity, this never changes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Slot(pub u64);
-
-/// What a table remembers that its view does not hold.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Memo {
-    /// The latest percentage awards, oldest first.
-    pub awards: Vec<Hit>,
-    /// The latest refusals, oldest first.
-    pub notices: Vec<Notice>,
-    pub outage: Option<Outage>,
-    /// The last round that the cluster had before it was restored. No number is used twice.
-    pub dealt: RoundNumber,
-}
-
-/// An event that the table took and the cluster then refused.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Notice {
-    pub position: Position,
-    pub at: Timestamp,
-    pub round: RoundNumber,
-    pub refusal: Refusal,
-}
-
-/// An outage that has ended, and the last event that it kept waiting.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Outage {
-    pub through: Slot,
-    pub lasted: Duration,
-}
+use super::{Contact, Memo, Pit, Recovery, Slot, Window};
 
 /// All but the retained events, which stay on the disk.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -12,18 +12,17 @@ use tokio::sync::mpsc;
 use tokio::time::timeout;
 use tonic::{Status, Streaming};
 
-use super::chunks::Unpacker;
-use super::{SILENCE_MAX, SnapshotData};
 use crate::form::Form;
 use crate::replica::Core;
 use crate::rocks::blocking;
-use crate::state::Store;
-use crate::types::{LogId, Snapshot, Vote};
+use crate::snapshot::{SILENCE_MAX, Unpacker};
+use crate::state::{Snapshot, SnapshotData, Store};
+use crate::types::{LogId, Vote};
 use crate::{FORMAT, Unavailable};
 
-pub(crate) type Responses = mpsc::Sender<Result<InstallSnapshotResponse, Status>>;
+pub(super) type Responses = mpsc::Sender<Result<InstallSnapshotResponse, Status>>;
 
-pub(crate) async fn receive(
+pub(super) async fn receive(
     core: &Core,
     caller: NodeId,
     requests: Streaming<InstallSnapshotRequest>,

@@ -8,17 +8,17 @@ use tokio::time::timeout;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Status, Streaming};
 
-use super::chunks::Packer;
-use super::policy::Transfers;
-use super::{SILENCE_MAX, SnapshotData};
+use super::Client;
 use crate::FORMAT;
 use crate::form::Form;
-use crate::peer::Client;
 use crate::rocks::blocking;
-use crate::types::{Snapshot, Vote};
+use crate::snapshot::policy::Transfers;
+use crate::snapshot::{Packer, SILENCE_MAX};
+use crate::state::{Snapshot, SnapshotData};
+use crate::types::Vote;
 
 /// Returns the follower's vote. Unless that is above `vote`, the follower has the snapshot.
-pub(crate) async fn send(
+pub(super) async fn send(
     mut client: Client,
     vote: Vote,
     Snapshot { meta, snapshot }: Snapshot,

@@ -11,8 +11,8 @@ use pitlink_ledger::{Epoch, NodeId};
 use pitlink_proto::tls::{Peer, Role};
 use tonic::{Request, Status};
 
-use super::LIFE_HEADER;
 use crate::Unavailable;
+use crate::peer::LIFE_HEADER;
 use crate::replica::Core;
 use crate::types::{LogId, Vote};
 
@@ -86,7 +86,7 @@ impl Core {
         Err(Status::permission_denied(format!("Node {caller} is not a member of this cluster.")))
     }
 
-    pub(crate) fn admit_leader(&self, caller: NodeId, vote: &Vote) -> Result<(), Status> {
+    pub(super) fn admit_leader(&self, caller: NodeId, vote: &Vote) -> Result<(), Status> {
         self.condition.check_not_dark()?;
         self.refuse_former(caller)?;
         own_vote(caller, vote)?;

@@ -1,5 +1,8 @@
 //! The answering side of the peer protocol.
 
+mod admission;
+mod snapshot;
+
 use std::future::ready;
 use std::sync::{Arc, OnceLock};
 
@@ -15,13 +18,12 @@ use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status, Streaming};
 
-use super::MESSAGE_BYTES_MAX;
-use super::messages::Append;
+use super::Core;
+use crate::Unavailable;
 use crate::batch::{self, Tag};
 use crate::form::Form;
-use crate::replica::Core;
+use crate::peer::{Append, MESSAGE_BYTES_MAX};
 use crate::types::{LogId, Vote};
-use crate::{Unavailable, snapshot};
 
 /// The service to mount on the node's gRPC server.
 pub type PeerServer = PeerServiceServer<PeerHandler>;
@@ -117,7 +119,7 @@ impl PeerService for PeerHandler {
         let (core, caller) = (self.0.clone(), self.0.caller(&request)?);
         let (responses, sent) = mpsc::channel(4);
         tokio::spawn(async move {
-            snapshot::receive::receive(&core, caller, request.into_inner(), responses).await;
+            snapshot::receive(&core, caller, request.into_inner(), responses).await;
         });
         Ok(Response::new(ReceiverStream::new(sent)))
     }

@@ -1,5 +1,12 @@
 //! A local cluster, taken apart so that dealers, operators and several faults can use it at once.
 
+pub mod floor;
+mod host;
+pub mod reads;
+mod recorder;
+pub mod transcribe;
+mod wires;
+
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -14,7 +21,9 @@ use pitlink_node::{Snapshots, TimingPreset};
 use pitlink_proto::CardToken;
 use tokio::sync::watch;
 
-use super::{Host, Recorder, Wires, floor, operator, transcribe};
+pub use self::host::{Host, Machine};
+pub use self::recorder::Recorder;
+pub use self::wires::{Impairment, Wires};
 use crate::disk::Disk;
 use crate::history::{History, HitNumber, Incident, Terms};
 
@@ -168,8 +177,8 @@ impl Rig {
         let level = async {
             try_join_all(desks.iter().map(|desk| desk.console.until_linked())).await?;
             until("every replica to catch up", || async {
-                let end = operator::read_meters(self, &self.client).await?;
-                let seen = operator::read_status(self, &self.client).await?;
+                let end = reads::read_meters(self, &self.client).await?;
+                let seen = reads::read_status(self, &self.client).await?;
                 let level = seen.iter().filter(|replica| replica.position == end).count();
                 ensure!(level == self.node_clients.len(), "the journal ends at {end}: {seen:?}");
                 Ok(())
