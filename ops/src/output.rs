@@ -1,6 +1,6 @@
 //! How a command reports: for people or as JSON, and with which exit code.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io::Write;
 use std::process::ExitCode;
 
@@ -34,6 +34,21 @@ impl From<Exit> for ExitCode {
 #[error("{0}")]
 pub struct Usage(pub String);
 
+/// [`Display`] for a result that another crate defines, which knows nothing of a terminal.
+pub(crate) trait Print {
+    fn print(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result;
+}
+
+#[derive(Serialize)]
+#[serde(transparent)]
+struct Printed<'a, T>(&'a T);
+
+impl<T: Print> Display for Printed<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.print(f)
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Output {
     json: bool,
@@ -52,6 +67,10 @@ impl Output {
             Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
             _ => Ok(()),
         }
+    }
+
+    pub(crate) fn print(self, report: &(impl Serialize + Print)) -> anyhow::Result<()> {
+        self.report(&Printed(report))
     }
 
     /// Prints a line along the way. Beside JSON it goes to standard error.

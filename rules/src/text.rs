@@ -1,4 +1,4 @@
-//! What every parser of typed text shares: suggesting a spelling, and quoting the input safely.
+//! What every parser of typed text shares: suggesting a spelling, and wording the answer.
 
 /// Longer text is no slip of the finger, and comparing it would take quadratic time.
 const LONGEST_COMPARED_BYTES: usize = 128;
@@ -36,6 +36,11 @@ pub(crate) fn quoted(typed: &str) -> String {
     }
     shown.push('"');
     shown
+}
+
+/// A count with its noun: `1 table`, `2 tables`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// Implements serde for a type through its `Display` and `FromStr`.

@@ -18,6 +18,10 @@ use pitlink::output::{Exit, Output};
 
 use crate::report::Report;
 
+/// The load shares its cores with what is measured, so it must be cheap.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Measures Pitlink, and etcd beside it, on this machine. Run nothing else meanwhile.
 #[derive(Parser)]
 #[command(name = "./run bench")]

@@ -4,11 +4,11 @@ use std::fmt;
 use std::path::PathBuf;
 
 use anyhow::Context;
-use serde::Serialize;
+use pitlink_floor::floor_file::FloorFile;
+use pitlink_floor::{Check, Size, check};
+use pitlink_rules::counted;
 
-use crate::floor_file::{Change, FloorFile, Note, change_warnings, diff};
-use crate::output::{Exit, Output};
-use crate::text::counted;
+use crate::output::{Exit, Output, Print};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -24,51 +24,18 @@ pub struct Args {
     against: Option<PathBuf>,
 }
 
-#[derive(Default, Serialize)]
-struct Report {
-    file: String,
-    errors: Vec<Note>,
-    warnings: Vec<Note>,
-    #[serde(flatten)]
-    size: Option<Size>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    changes: Option<Vec<Change>>,
-}
-
-#[derive(Serialize)]
-struct Size {
-    links: usize,
-    tables: usize,
-}
-
 pub fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
     let read_earlier = |path| FloorFile::read(path).and_then(FloorFile::into_floor);
     let earlier =
         args.against.map(read_earlier).transpose().context("--against needs a sound floor")?;
 
-    let mut report = Report { file: args.floor.display().to_string(), ..Report::default() };
-    match FloorFile::read(&args.floor) {
-        Err(error) => {
-            report.errors.push(Note { line: None, key: None, message: format!("{error:#}") });
-        }
-        Ok(file) => {
-            (report.errors, report.warnings) = (file.errors.clone(), file.warnings.clone());
-            let floor = file.floor();
-            report.size = floor.map(|f| Size { links: f.links.len(), tables: f.tables.len() });
-            if let Some((earlier, floor)) = earlier.as_ref().zip(floor) {
-                let raised = change_warnings(earlier, floor);
-                report.warnings.extend(raised.iter().map(|finding| file.locate(finding)));
-                report.warnings.sort_by_key(|warning| warning.line);
-                report.changes = Some(diff(earlier, floor));
-            }
-        }
-    }
-    output.report(&report)?;
+    let report = check(&args.floor, earlier.as_ref());
+    output.print(&report)?;
     Ok(Exit::success_if(report.errors.is_empty()))
 }
 
-impl fmt::Display for Report {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Print for Check {
+    fn print(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (label, notes) in [("error", &self.errors), ("warning", &self.warnings)] {
             for note in notes {
                 writeln!(formatter, "{}", note.in_file(&self.file, label))?;

@@ -7,7 +7,7 @@ use toml::de::DeTable;
 
 use super::origins::Origins;
 use super::section::{Block, Lines, Section};
-use super::tables::Spellings;
+use super::spellings::Spellings;
 use super::{Note, values};
 
 const KEYS: &[&str] = &["profile", "max_wager", "controls", "link", "table", "paytable"];

@@ -10,6 +10,7 @@ use std::path::Path;
 
 use anyhow::Context;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+pub use pitlink_rules::counted;
 
 /// Room for the largest floor that the ledger takes, saved as UTF-16.
 const LARGEST_FILE_MEBIBYTES: u64 = 32;
@@ -90,9 +91,4 @@ pub fn excerpt(typed: &str) -> String {
     let mut shown: String = characters.by_ref().take(LONGEST_CHARACTERS).collect();
     shown.extend(characters.next().map(|_| '…'));
     shown
-}
-
-/// A count with its noun: `1 table`, `2 tables`.
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

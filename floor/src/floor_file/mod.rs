@@ -19,6 +19,7 @@ mod paytables;
 mod reading;
 mod section;
 mod side_bets;
+mod spellings;
 mod syntax;
 mod tables;
 mod values;

@@ -1,39 +1,16 @@
 //! Reading a `[[table]]`.
 
-use std::collections::BTreeMap;
-use std::fmt::Display;
-
-use pitlink_ledger::{Floor, LinkName, PitName, Seat, SiteName, Subject, TableSpec};
+use pitlink_ledger::{LinkName, Seat, Subject, TableSpec};
 use pitlink_rules::{BaseGame, Decks};
 use toml::de::DeValue;
 
 use super::reading::{Reading, stand_in_name};
 use super::section::{Block, Section};
+use super::spellings::{Spellings, first_spelling};
 use super::values::{self, Read};
 
 const KEYS: &[&str] =
     &["name", "site", "pit", "base_game", "decks", "seats", "sensors", "side_bets"];
-
-/// Names that differ only in letter case are one name, spelt as the file first has it.
-pub(super) struct Spellings {
-    links: BTreeMap<String, LinkName>,
-    sites: BTreeMap<String, SiteName>,
-    pits: BTreeMap<String, PitName>,
-}
-
-impl Spellings {
-    pub fn of(floor: &Floor) -> Spellings {
-        let mut links = BTreeMap::new();
-        for link in &floor.links {
-            first_spelling(&mut links, link.name.clone());
-        }
-        Spellings { links, sites: BTreeMap::new(), pits: BTreeMap::new() }
-    }
-}
-
-fn first_spelling<T: Clone + Display>(known: &mut BTreeMap<String, T>, name: T) -> T {
-    known.entry(name.to_string().to_lowercase()).or_insert(name).clone()
-}
 
 impl Reading {
     pub(super) fn read_table(&mut self, block: Block<'_>, spellings: &mut Spellings) {

@@ -1,0 +1,49 @@
+//! Everything wrong with a floor file, and how it differs from an earlier floor.
+
+use std::path::Path;
+
+use pitlink_ledger::Floor;
+use serde::Serialize;
+
+use crate::floor_file::{Change, FloorFile, Note, change_warnings, diff};
+
+#[derive(Default, Serialize)]
+pub struct Check {
+    pub file: String,
+    pub errors: Vec<Note>,
+    pub warnings: Vec<Note>,
+    /// `None` if there are errors.
+    #[serde(flatten)]
+    pub size: Option<Size>,
+    /// `None` if there are errors, or there is no earlier floor.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub changes: Option<Vec<Change>>,
+}
+
+#[derive(Serialize)]
+pub struct Size {
+    pub links: usize,
+    pub tables: usize,
+}
+
+/// A file that cannot be read has that as its one error.
+pub fn check(path: &Path, earlier: Option<&Floor>) -> Check {
+    let mut check = Check { file: path.display().to_string(), ..Check::default() };
+    match FloorFile::read(path) {
+        Err(error) => {
+            check.errors.push(Note { line: None, key: None, message: format!("{error:#}") });
+        }
+        Ok(file) => {
+            (check.errors, check.warnings) = (file.errors.clone(), file.warnings.clone());
+            let floor = file.floor();
+            check.size = floor.map(|f| Size { links: f.links.len(), tables: f.tables.len() });
+            if let Some((earlier, floor)) = earlier.zip(floor) {
+                let raised = change_warnings(earlier, floor);
+                check.warnings.extend(raised.iter().map(|finding| file.locate(finding)));
+                check.warnings.sort_by_key(|warning| warning.line);
+                check.changes = Some(diff(earlier, floor));
+            }
+        }
+    }
+    check
+}
