@@ -6,6 +6,7 @@ use std::process::ExitCode;
 
 use comfy_table::{CellAlignment, Table, presets};
 use pitlink_ledger::Refusal;
+pub use pitlink_rules::Usage;
 use serde::Serialize;
 use serde_json::json;
 
@@ -28,11 +29,6 @@ impl From<Exit> for ExitCode {
         ExitCode::from(exit as u8)
     }
 }
-
-/// Wrong usage that the argument parser cannot see.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Usage(pub String);
 
 /// [`Display`] for a result that another crate defines, which knows nothing of a terminal.
 pub(crate) trait Print {

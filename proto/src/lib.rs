@@ -5,10 +5,12 @@
 //! `hit.to_wire()`. [`Record`] goes all the way to bytes: `hit.to_bytes()` and
 //! `Hit::from_bytes(bytes)?`.
 
+mod journal;
 mod submission;
 pub mod tls;
 mod wire;
 
+pub use journal::{JournalCopy, JournalHash, JournalRow, UnreadableEntry};
 pub use submission::{CardToken, Submission};
 pub use wire::{Malformed, Record, Wire};
 

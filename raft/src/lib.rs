@@ -39,9 +39,10 @@ pub use batch::COMMAND_BYTES_MAX;
 pub use data_dir::{prepare_founder, prepare_joiner};
 pub use error::{MembershipError, StartError, TooLong, TransferError, Unavailable};
 pub use limits::DARK_MAX;
+pub use pitlink_proto::{JournalHash, JournalRow};
 pub use replica::{
     MemberStatus, PeerHandler, PeerServer, Replica, Report, Role, Status, Unreachable,
 };
 pub use settings::{Member, Settings, SnapshotSettings, Timing};
-pub use state::{Archive, JournalHash, JournalRow, Observer, StateHash};
+pub use state::{Archive, Observer, StateHash};
 pub use version::FORMAT;

@@ -34,7 +34,7 @@ pub use paytable::{Approval, CardsError, Fingerprint, Pay, Paytable, Published, 
 pub use rate::{Rate, RateError};
 pub use shoe::Shoe;
 pub use side_bet::SideBet;
-pub use text::{counted, nearest};
+pub use text::{Usage, counted, nearest};
 pub use wager::{Wager, WagerError};
 
 /// What the exported macros expand to, so that their users need no dependencies of their own.

@@ -4,6 +4,11 @@
 const LONGEST_COMPARED_BYTES: usize = 128;
 const LONGEST_QUOTED_CHARACTERS: usize = 40;
 
+/// A request that makes no sense as it was typed, though each part of it can be read.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Usage(pub String);
+
 /// The known name that `typed` most likely misspells, if any is close. Letter case is ignored,
 /// and of two equally close names the earlier wins.
 pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {

@@ -16,6 +16,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use pitlink_ledger::{ClusterName, Hit, HitId, Ledger, NodeId, Position, Timestamp};
+use pitlink_proto::{JournalCopy, UnreadableEntry};
 use tempfile::TempDir;
 
 pub use self::error::BackupError;
@@ -159,6 +160,31 @@ impl Backup {
 
     fn damaged(&self, error: io::Error) -> BackupError {
         BackupError::damaged(&self.path, error)
+    }
+}
+
+impl JournalCopy for Backup {
+    type Error = BackupError;
+
+    fn closing_ledger(&self) -> &Ledger {
+        self.ledger()
+    }
+
+    fn journal_page(
+        &self,
+        from: Position,
+        limit: usize,
+    ) -> Result<Result<Vec<JournalRow>, UnreadableEntry>, BackupError> {
+        match self.journal(from, limit) {
+            Err(BackupError::Entry { position, cause }) => {
+                Ok(Err(UnreadableEntry { position, cause }))
+            }
+            page => page.map(Ok),
+        }
+    }
+
+    fn hits_before(&self, before: HitId, limit: usize) -> Result<Vec<Hit>, BackupError> {
+        self.hits(Some(before), limit)
     }
 }
 

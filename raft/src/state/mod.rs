@@ -7,7 +7,6 @@
 
 mod applier;
 mod archive;
-mod chain;
 mod database;
 mod generations;
 mod hash;
@@ -27,11 +26,11 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use openraft::LogIdOptionExt;
 use pitlink_ledger::{Epoch, Ledger, NodeId, Position};
+use pitlink_proto::{JournalHash, JournalRow};
 use tokio::sync::{RwLock, watch};
 
 pub use self::applier::Observer;
 pub use self::archive::Archive;
-pub use self::chain::{JournalHash, JournalRow};
 use self::database::{Database, Loaded};
 pub use self::hash::StateHash;
 use self::lineage::Lineage;

@@ -1,20 +1,15 @@
 //! `pitlink audit` and `pitlink report`: reading the journal, from a cluster or from a backup.
-//!
-//! Nothing here trusts a stored total. Reports add up postings, and the audit works each posting
-//! out again from what happened.
 
-pub mod accounts;
 pub mod audit;
-mod boundary;
 pub mod calendar;
-mod describe;
-pub mod journal;
 pub mod report;
 pub mod sheet;
 pub mod source;
-mod terms;
+mod table;
 
 use std::io;
+
+pub use pitlink_books::{accounts, journal};
 
 use crate::output::{Exit, Output};
 

@@ -1,31 +1,13 @@
 //! `pitlink audit`: checking the journal from its first entry, and reading it.
 
-mod checker;
-
-mod awards;
-mod draft;
-mod floors;
-mod head;
 mod list;
-mod places;
-mod recent;
-mod requests;
-mod rounds;
-mod shares;
-
-use std::fmt;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use pitlink_ledger::Position;
-use pitlink_raft::JournalHash;
-use serde::Serialize;
+pub use pitlink_books::audit::{Head, Verification, verify};
+use pitlink_books::journal::Journal;
 
-pub use head::Head;
-
-use super::journal::{BadEntry, Journal, decode};
-use super::source::{Source, SourceArgs};
+use super::source::SourceArgs;
 use crate::output::{Exit, Output};
-use checker::Checker;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -44,20 +26,6 @@ pub struct VerifyArgs {
     source: SourceArgs,
 }
 
-#[derive(Clone, Debug, Serialize)]
-pub struct Verification {
-    pub verified: bool,
-    /// How many entries passed.
-    pub entries: u64,
-    /// Only a journal that passes has a head worth keeping.
-    pub head: Option<Head>,
-    pub first_bad: Option<BadEntry>,
-    /// How the stored meters differ from the sum of a journal in which no entry is bad.
-    pub meters_differ: Option<String>,
-    /// Entries with figures that could be checked only for conservation and consistency.
-    pub partly_checked: u64,
-}
-
 pub(super) async fn run(command: Command, output: Output) -> anyhow::Result<Exit> {
     let args = match command {
         Command::Verify(args) => args,
@@ -72,82 +40,4 @@ pub(super) async fn run(command: Command, output: Output) -> anyhow::Result<Exit
     let verification = verification?;
     output.report(&verification)?;
     Ok(Exit::success_if(verification.verified))
-}
-
-/// An error means that the journal could not be fetched, and says nothing of its soundness.
-pub async fn verify<S: Source>(
-    journal: &Journal<'_, S>,
-    expected: &[Head],
-    progress: impl Fn(Position),
-) -> anyhow::Result<Verification> {
-    let mut checker = Checker::default();
-    let mut head = Head { position: Position(0), hash: JournalHash::default() };
-    let first_bad = match follow_chain(journal, expected, &mut checker, &mut head, progress).await {
-        Ok(()) => None,
-        Err(error) => Some(error.downcast::<BadEntry>()?),
-    };
-    let meters_differ = journal.closing.accounts.difference(&checker.accounts);
-    let meters_differ = meters_differ.filter(|_| first_bad.is_none());
-    let verified = first_bad.is_none() && meters_differ.is_none();
-    Ok(Verification {
-        verified,
-        entries: head.position.0,
-        head: verified.then_some(head),
-        first_bad,
-        meters_differ,
-        partly_checked: checker.partly_checked,
-    })
-}
-
-async fn follow_chain<S: Source>(
-    journal: &Journal<'_, S>,
-    expected: &[Head],
-    checker: &mut Checker,
-    head: &mut Head,
-    progress: impl Fn(Position),
-) -> anyhow::Result<()> {
-    let mut entries = journal.entries(journal.all());
-    head.require_as(expected)?;
-    while let Some((position, row)) = entries.next_row().await? {
-        let next = Head { position, hash: head.hash.followed_by(&row.bytes) };
-        if next.hash != row.hash {
-            let problem = "its hash does not follow from its bytes and the entry before";
-            return Err(BadEntry::new(position, problem).into());
-        }
-        checker.check(&decode(position, &row)?).map_err(|cause| BadEntry::new(position, cause))?;
-        next.require_as(expected)?;
-        *head = next;
-        progress(position);
-    }
-    match expected.iter().map(|kept| kept.position).max().filter(|kept| *kept > head.position) {
-        None => Ok(()),
-        Some(kept) => {
-            let problem = format!(
-                "it is missing, though a head was kept at entry {kept}: the journal has been cut \
-                 short, or this is an older copy"
-            );
-            Err(BadEntry::new(head.position.next(), problem).into())
-        }
-    }
-}
-
-impl fmt::Display for Verification {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(BadEntry { position, problem }) = &self.first_bad {
-            writeln!(f, "FAILED at entry {position}: {problem}.")?;
-        }
-        if let Some(difference) = &self.meters_differ {
-            writeln!(f, "FAILED: the stored meters are not the journal's sum: {difference}.")?;
-        }
-        let Some(head) = &self.head else {
-            return f.write_str("Keep this copy as it is, and verify the other nodes and backups.");
-        };
-        writeln!(f, "All {} entries are sound, and the meters are their sum.", self.entries)?;
-        if self.partly_checked > 0 {
-            let count = self.partly_checked;
-            writeln!(f, "In {count} of them, some figures were checked for consistency only.")?;
-        }
-        writeln!(f, "\nHead: {head}")?;
-        f.write_str("Keep it outside the cluster, and give it to --expect next time.")
-    }
 }

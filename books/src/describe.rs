@@ -1,0 +1,159 @@
+//! A journal entry in words: its kind, who made it, and what it says.
+
+use pitlink_ledger::{
+    Action, Adjustment, Entry, Fact, Hit, Lost, Operation, Origin, Recall, RoundNumber, Stake,
+    TableName, UserName, Verdict,
+};
+use pitlink_rules::{Money, id_enum};
+
+use pitlink_rules::counted;
+
+id_enum! {
+    pub enum Kind as "kind of entry" {
+        Start = "start",
+        Hit = "hit",
+        Withdraw = "withdraw",
+        End = "end",
+        Recall = "recall",
+        Lost = "lost",
+        Unreadable = "unreadable",
+        Confirm = "confirm",
+        Reject = "reject",
+        Award = "award",
+        Void = "void",
+        BackOut = "back-out",
+        MissedHit = "missed-hit",
+        TopUp = "top-up",
+        Adjust = "adjust",
+        Transfer = "transfer",
+        CloseLink = "close-link",
+        Release = "release",
+        Floor = "floor",
+        Staff = "staff",
+        Revocation = "revocation",
+        Note = "note",
+        Restore = "restore",
+        Reopen = "reopen",
+        Readings = "readings",
+    }
+}
+
+pub struct Description {
+    pub kind: Kind,
+    pub table: Option<TableName>,
+    pub round: Option<RoundNumber>,
+    /// Whose certificate it came under.
+    pub origin: Option<String>,
+    /// Whose card was swiped.
+    pub staff: Option<UserName>,
+    pub reason: Option<String>,
+    pub detail: String,
+}
+
+/// `hit` is the one that the entry concerns.
+pub fn describe(entry: &Entry, hit: Option<&Hit>) -> Description {
+    let mut round = hit.map(|hit| (hit.table.clone(), hit.round));
+    let (mut origin, mut staff, mut reason) = (None, None, None);
+    let (kind, detail) = match &entry.fact {
+        Fact::Event(fact) => {
+            let number = match fact.event.action {
+                Action::Recall(recall) => recall.round,
+                _ => fact.event.round.number,
+            };
+            round = Some((fact.event.id.table.clone(), number));
+            origin = Some(format!("pit {}", fact.pit));
+            action(&fact.event.action)
+        }
+        Fact::Request(fact) => {
+            if let Operation::Void { table, round: number }
+            | Operation::MissedHit { table, round: number, .. } = &fact.operation
+            {
+                round = Some((table.clone(), *number));
+            }
+            origin = Some(match &fact.origin {
+                Origin::Pit(pit) => format!("pit {pit}"),
+                Origin::Operator(name) => format!("operator {name}"),
+                Origin::Node(id) => format!("node {id}"),
+            });
+            staff = fact.staff.clone();
+            reason = Some(fact.reason.clone()).filter(|reason| !reason.is_empty());
+            operation(&fact.operation)
+        }
+        Fact::Award(hit) => {
+            staff = hit.decision.as_ref().map(|decision| decision.by.clone());
+            let amount = hit.award().map(|award| award.amount).unwrap_or_default().dollars();
+            (Kind::Award, format!("{amount} to seat {} for {}", hit.spot, hit.hand))
+        }
+        Fact::Readings(readings) => (Kind::Readings, counted(readings.accounts.len(), "account")),
+    };
+    let (table, round) = round.unzip();
+    Description { kind, table, round, origin, staff, reason, detail }
+}
+
+fn action(action: &Action) -> (Kind, String) {
+    match action {
+        Action::Start(start) => {
+            let stake = |Stake { seats, link, terms, .. }: &Stake| {
+                let seats: Vec<_> = seats.iter().map(|seat| seat.to_string()).collect();
+                format!("{} on {link} at seats {}", terms.wager.dollars(), seats.join(" "))
+            };
+            (Kind::Start, start.stakes.iter().map(stake).collect::<Vec<_>>().join("; "))
+        }
+        Action::Hit(keying) => (Kind::Hit, format!("seat {}, {}", keying.spot, keying.hand)),
+        Action::Withdraw(spot) => (Kind::Withdraw, format!("seat {spot}")),
+        Action::End => (Kind::End, String::new()),
+        Action::Recall(Recall { spot, amount, .. }) => {
+            (Kind::Recall, format!("the table was told to pay seat {spot} {}", amount.dollars()))
+        }
+        Action::Lost(Lost { first, last }) => (Kind::Lost, format!("rounds {first} to {last}")),
+        Action::Unreadable(cause) => (Kind::Unreadable, cause.clone()),
+    }
+}
+
+fn operation(operation: &Operation) -> (Kind, String) {
+    let parts = |amount: &Money, reserve: &Money| {
+        format!("{} on the meter and {} in reserve", amount.dollars(), reserve.dollars())
+    };
+    match operation {
+        Operation::ApplyFloor { floor, over } => {
+            let (links, tables) =
+                (counted(floor.links.len(), "link"), counted(floor.tables.len(), "table"));
+            (Kind::Floor, format!("version {}: {links}, {tables}", over.next()))
+        }
+        Operation::AddStaff { name, rank, sites } => {
+            let sites: Vec<_> = sites.iter().map(|site| site.as_str()).collect();
+            (Kind::Staff, format!("a card for {name}, {rank} at {}", sites.join(", ")))
+        }
+        Operation::RevokeStaff { name } => (Kind::Staff, format!("revoke the card of {name}")),
+        Operation::Decide { hit, verdict: Verdict::Confirm } => {
+            (Kind::Confirm, format!("hit {hit}"))
+        }
+        Operation::Decide { hit, verdict: Verdict::Reject } => (Kind::Reject, format!("hit {hit}")),
+        Operation::Void { round, .. } => (Kind::Void, format!("round {round}")),
+        Operation::BackOut { hit } => (Kind::BackOut, format!("hit {hit}")),
+        Operation::MissedHit { spot, hand, .. } => {
+            (Kind::MissedHit, format!("seat {spot}, {hand}"))
+        }
+        Operation::TopUp { hit, .. } => (Kind::TopUp, format!("hit {hit}")),
+        Operation::Adjust(Adjustment { meter, kind, amount, reserve }) => {
+            (Kind::Adjust, format!("{meter}, {kind}: {}", parts(amount, reserve)))
+        }
+        Operation::Transfer { from, to, amount, reserve } => {
+            (Kind::Transfer, format!("{from} to {to}: {}", parts(amount, reserve)))
+        }
+        Operation::CloseLink { link, successor: None } => (Kind::CloseLink, link.to_string()),
+        Operation::CloseLink { link, successor: Some(successor) } => {
+            (Kind::CloseLink, format!("{link} into {successor}"))
+        }
+        Operation::ReleaseSuspense { to, amount } => {
+            let to = to.as_ref().map_or("the casino, to refund".to_owned(), ToString::to_string);
+            (Kind::Release, format!("{} to {to}", amount.dollars()))
+        }
+        Operation::RevokeCertificate(revocation) => {
+            (Kind::Revocation, format!("certificate {}", revocation.serial))
+        }
+        Operation::Note(topic) => (Kind::Note, topic.to_string()),
+        Operation::Restore(epoch) => (Kind::Restore, format!("epoch {epoch}")),
+        Operation::Reopen => (Kind::Reopen, "the jackpots are reopened".to_owned()),
+    }
+}

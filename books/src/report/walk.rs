@@ -1,0 +1,78 @@
+//! Reading on from any entry, with the books and terms as they stood there.
+
+use std::ops::Range;
+
+use pitlink_ledger::{Entry, Fact, Position, Readings};
+
+use crate::accounts::Accounts;
+use crate::calendar::Day;
+use crate::journal::{BadEntry, Entries, Journal, PAGE_ROWS};
+use crate::source::Source;
+use crate::terms::Terms;
+
+pub(super) struct Walk<'a, S> {
+    entries: Entries<'a, S>,
+    pub accounts: Accounts,
+    pub terms: Terms,
+}
+
+/// The entries of consecutive days.
+pub(super) fn span(days: &[Day]) -> Range<Position> {
+    match (days.first(), days.last()) {
+        (Some(first), Some(last)) => first.entries.start..last.entries.end,
+        _ => Position(1)..Position(1),
+    }
+}
+
+impl<'a, S: Source> Walk<'a, S> {
+    /// Starts from the nearest earlier readings, so the length of the history plays no part.
+    pub async fn over(journal: &Journal<'a, S>, range: Range<Position>) -> anyhow::Result<Self> {
+        let (accounts, terms) = Default::default();
+        let mut walk = Walk { entries: journal.entries(Position(1)..range.end), accounts, terms };
+        if let Some((position, readings)) = readings_before(journal, range.start).await? {
+            let accounts = Accounts::of_postings(&readings.accounts);
+            walk.accounts = accounts.map_err(|cause| BadEntry::new(position, cause))?;
+            walk.terms = Terms::of_readings(&readings);
+            walk.entries = journal.entries(position.next()..range.end);
+        }
+        walk.go_to(range.start).await?;
+        Ok(walk)
+    }
+
+    /// The next entry, once it is booked.
+    pub async fn next_before(&mut self, end: Position) -> anyhow::Result<Option<Entry>> {
+        if self.entries.position() >= end {
+            return Ok(None);
+        }
+        let entry = self.entries.next_entry().await?;
+        if let Some(entry) = &entry {
+            let posted = self.accounts.post(&entry.postings);
+            posted.map_err(|cause| BadEntry::new(entry.position, cause))?;
+            self.terms.follow(entry);
+        }
+        Ok(entry)
+    }
+
+    pub async fn go_to(&mut self, end: Position) -> anyhow::Result<()> {
+        while self.next_before(end).await?.is_some() {}
+        Ok(())
+    }
+}
+
+async fn readings_before<S: Source>(
+    journal: &Journal<'_, S>,
+    mut end: Position,
+) -> anyhow::Result<Option<(Position, Readings)>> {
+    let mut found = None;
+    while found.is_none() && end > Position(1) {
+        let start = Position(end.0.saturating_sub(PAGE_ROWS).max(1));
+        let mut entries = journal.entries(start..end);
+        while let Some(entry) = entries.next_entry().await? {
+            if let Fact::Readings(readings) = entry.fact {
+                found = Some((entry.position, readings));
+            }
+        }
+        end = start;
+    }
+    Ok(found)
+}

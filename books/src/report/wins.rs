@@ -1,0 +1,125 @@
+//! Win records: one for each award, on the day that it became payable. None names the player.
+
+use jiff::civil::Date;
+use pitlink_ledger::{Award, Entry, Fact, Hit, Position, Timestamp, WinFlags, Working};
+use pitlink_rules::{Card, Money};
+
+use super::walk::{Walk, span};
+use crate::accounts::total;
+use crate::calendar::{Calendar, Day};
+use crate::journal::Journal;
+use crate::sheet::{Cell, Columns};
+use crate::source::Source;
+
+pub(super) const COLUMNS: Columns = Columns(
+    "[day] time [entry] hit [site] link [meter] table round seat [sensor] [wager] hand [cards] \
+     amount [meter_before] [meter_after] [seed] [released] arithmetic confirmed_by \
+     [confirmed_at] [keyed_at] [offline_seconds] [shortfall] [topped_up] [missed] in_doubt status \
+     camera tax_form",
+);
+
+#[derive(Clone, Debug)]
+pub struct Win {
+    pub day: Date,
+    /// The entry that made it payable.
+    pub position: Position,
+    pub at: Timestamp,
+    /// As it now stands: it may since have been backed out.
+    pub hit: Hit,
+    pub award: Award,
+    /// For the award and its top-ups, by the thresholds that were in force.
+    pub flags: WinFlags,
+}
+
+pub async fn wins<S: Source>(
+    journal: &Journal<'_, S>,
+    days: &[Day],
+    mut take: impl FnMut(Win) -> anyhow::Result<()>,
+) -> anyhow::Result<()> {
+    let (mut walk, mut hits) = (Walk::over(journal, span(days)).await?, journal.hits());
+    for day in days {
+        while let Some(entry) = walk.next_before(day.entries.end).await? {
+            let Some(hit) = hits.of(&entry).await? else {
+                continue;
+            };
+            let Some((hit, award)) = won_at(&entry, hit) else { continue };
+            let flags =
+                walk.terms.controls.flags(total([award.amount, award.topped_up])?, hit.wager);
+            let (position, at) = (entry.position, entry.at);
+            take(Win { day: day.date, position, at, hit, award, flags })?;
+        }
+    }
+    Ok(())
+}
+
+/// The award that an entry made payable, if it made one. The hash chain covers the journal but not
+/// the `stored` hit, so of a percentage award that gives only what can change afterwards.
+fn won_at(entry: &Entry, stored: &Hit) -> Option<(Hit, Award)> {
+    let made_here = |hit: &Hit| hit.award().filter(|it| it.position == entry.position).cloned();
+    let Fact::Award(journalled) = &entry.fact else {
+        // A fixed pay is payable from its keying, and has no award once it is withdrawn.
+        return made_here(stored).map(|award| (stored.clone(), award));
+    };
+    let topped_up = stored.award().map(|award| award.topped_up).unwrap_or_default();
+    let award = Award { topped_up, ..made_here(journalled)? };
+    let (state, doubt) = (stored.state.clone(), stored.doubt);
+    Some((Hit { state, doubt, ..(**journalled).clone() }, award))
+}
+
+impl Win {
+    pub fn arithmetic(&self) -> String {
+        let Some(Working { before, share, winners, seed, released, after, .. }) =
+            self.award.working
+        else {
+            return format!("{} on {}", self.hit.pay, self.hit.wager.dollars());
+        };
+        let mut text = format!("{share} of {}", before.dollars());
+        if winners > 1 {
+            text += &format!(" among {winners}");
+        }
+        if (seed, released) != (Money::ZERO, Money::ZERO) {
+            text += &format!("; seed {}, from reserve {}", seed.dollars(), released.dollars());
+        }
+        format!("{text}; leaves {}", after.dollars())
+    }
+
+    pub(super) fn cells(&self, calendar: &Calendar) -> Vec<Cell> {
+        let Win { hit, award, flags, .. } = self;
+        let worked = |part: fn(Working) -> Money| Cell::money_if(award.working.map(part));
+        let cards = hit.cards.iter().map(Card::to_string).reduce(|all, next| all + " " + &next);
+        let meter = hit.share().map(|(path, _)| path.meter).or_else(|| award.charged_to.clone());
+        vec![
+            Cell::text(self.day),
+            Cell::Text(calendar.show_stamp(self.at)),
+            Cell::number(self.position.0),
+            Cell::number(hit.id.0),
+            Cell::text(&hit.site),
+            Cell::text(&hit.link),
+            Cell::text_if(meter),
+            Cell::text(&hit.table),
+            Cell::number(hit.round.0),
+            Cell::number(hit.spot.seat.number()),
+            Cell::number(u32::from(hit.spot.sensor)),
+            Cell::Money(hit.wager),
+            Cell::text(hit.hand),
+            Cell::text_if(cards),
+            Cell::Money(award.amount),
+            worked(|working| working.before),
+            worked(|working| working.after),
+            worked(|working| working.seed),
+            worked(|working| working.released),
+            Cell::Text(self.arithmetic()),
+            Cell::text_if(hit.decision.as_ref().map(|decision| &decision.by)),
+            Cell::text_if(hit.decision.as_ref().map(|decision| calendar.show_stamp(decision.at))),
+            Cell::Text(calendar.show_stamp(hit.keyed_at)),
+            Cell::number_if(hit.offline.map(|offline| offline.as_secs())),
+            Cell::Money(award.shortfall),
+            Cell::Money(award.topped_up),
+            Cell::Flag(hit.missed),
+            Cell::Flag(hit.doubt.is_some()),
+            Cell::text(hit.status()),
+            Cell::Flag(flags.camera),
+            Cell::Flag(flags.tax_form),
+        ]
+    }
+}
