@@ -5,10 +5,10 @@ pub mod client;
 pub mod commands;
 pub mod daemon;
 pub mod demo;
-pub mod hit_record;
 pub mod layout;
 pub mod local;
 pub mod output;
 pub mod replay;
 
 pub use pitlink_floor::{config_file, floor_file, script, text};
+pub use pitlink_office::hit_record;

@@ -3,13 +3,12 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use pitlink_ledger::{FloorVersion, Operation, Subject, refusal};
-use pitlink_proto::{Submission, pb};
-use serde::Serialize;
+use pitlink_floor::floor_file::FloorFile;
+use pitlink_ledger::FloorVersion;
+use pitlink_office::apply::{Application, Mode, apply};
 
 use crate::client::ConnectArgs;
-use crate::floor_file::{Change, FloorFile, Note, change_warnings, diff};
-use crate::output::{Exit, Output};
+use crate::output::{Exit, Output, Print};
 
 #[derive(clap::Args)]
 #[command(after_help = "The whole floor is applied or none of it, and no live meter is reset.
@@ -29,66 +28,16 @@ pub struct Args {
     connect: ConnectArgs,
 }
 
-#[derive(Serialize)]
-struct Report {
-    file: String,
-    applied: bool,
-    /// The version now in force; `None` if the file's errors kept it from being asked for.
-    version: Option<FloorVersion>,
-    changes: Vec<Change>,
-    errors: Vec<Note>,
-    warnings: Vec<Note>,
-}
-
 pub async fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
     let file = FloorFile::read(&args.floor)?;
-    let mut report = Report {
-        file: file.name.clone(),
-        applied: false,
-        version: None,
-        changes: Vec::new(),
-        errors: file.errors.clone(),
-        warnings: file.warnings.clone(),
-    };
-    if let Some(floor) = file.floor() {
-        let client = args.connect.client()?;
-        let (version, current, errors) = client.floor(Some(floor)).await?;
-        if let Some(over) = args.over.filter(|over| *over != version) {
-            let remedy = "Look at the changes again with --dry-run.";
-            anyhow::bail!(refusal!(
-                FloorChanged,
-                "The floor is at version {version}, not {over}. {remedy}"
-            ));
-        }
-        report.version = Some(version);
-        report.changes = diff(&current, floor);
-        report.errors.extend(errors.into_iter().map(|error| locate(&file, error)));
-        report.warnings.extend(change_warnings(&current, floor).iter().map(|w| file.locate(w)));
-
-        if !args.dry_run && report.errors.is_empty() && !report.changes.is_empty() {
-            let apply = Operation::ApplyFloor { floor: floor.clone(), over: version };
-            client.submit(&Submission::new(apply)).await?;
-            (report.applied, report.version) = (true, Some(version.next()));
-        }
-    }
-    output.report(&report)?;
+    let mode = if args.dry_run { Mode::DryRun } else { Mode::Apply };
+    let report = apply(&file, &args.connect, args.over, mode).await?;
+    output.print(&report)?;
     Ok(Exit::success_if(report.errors.is_empty()))
 }
 
-fn locate(file: &FloorFile, error: pb::FloorError) -> Note {
-    let index = |index: Option<u32>| index.map(|index| index as usize);
-    let subject = match (index(error.link), index(error.meter), index(error.table)) {
-        (Some(link), Some(meter), _) => Subject::Meter { link, meter },
-        (Some(link), None, _) => Subject::Link(link),
-        (None, _, Some(table)) => Subject::Table(table),
-        (None, _, None) => Subject::Floor,
-    };
-    // A finding's key is static, and the few that one run reports live until it exits.
-    file.locate(&subject.finding(error.key.leak(), error.message))
-}
-
-impl fmt::Display for Report {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Print for Application {
+    fn print(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for change in &self.changes {
             writeln!(f, "{change}")?;
         }

@@ -2,12 +2,12 @@
 
 use std::fmt;
 
-use pitlink_ledger::{Hit, LinkName, TableName};
-use serde::Serialize;
+use pitlink_ledger::{LinkName, TableName};
+use pitlink_office::awards::{Awards, Filter, awards};
+use pitlink_office::hit_record::HitRecord;
 
 use crate::client::ConnectArgs;
-use crate::hit_record::HitRecord;
-use crate::output::{Exit, Output};
+use crate::output::{Exit, Output, Print};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -33,31 +33,15 @@ pub struct Args {
     connect: ConnectArgs,
 }
 
-#[derive(Serialize)]
-struct Report {
-    awards: Vec<HitRecord>,
-    /// Whether the limit left some out.
-    more: bool,
-}
-
 pub async fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
-    let same = |a: &str, b: &str| a.to_lowercase() == b.to_lowercase();
-    let wanted = |hit: &Hit| {
-        (!args.jackpots || hit.share().is_some())
-            && args.table.as_ref().is_none_or(|table| same(table.as_str(), hit.table.as_str()))
-            && args.link.as_ref().is_none_or(|link| same(link.as_str(), hit.link.as_str()))
-    };
-    let client = args.connect.client()?;
-    let hits = client.hits(args.unsettled, wanted, args.limit.saturating_add(1)).await?;
-    let controls = client.floor(None).await?.1.controls;
-    let awards =
-        hits.iter().take(args.limit).map(|hit| HitRecord::flagged(hit, &controls)).collect();
-    output.report(&Report { awards, more: hits.len() > args.limit })?;
+    let Args { unsettled, jackpots, table, link, limit, connect } = args;
+    let filter = Filter { unsettled, jackpots, table, link };
+    output.print(&awards(&connect.client()?, &filter, limit).await?)?;
     Ok(Exit::Success)
 }
 
-impl fmt::Display for Report {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Print for Awards {
+    fn print(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.awards.is_empty() && !self.more {
             return f.write_str("No hits.");
         }

@@ -4,17 +4,16 @@ use std::fmt;
 
 use anyhow::Context;
 use pitlink_ledger::{
-    Adjustment, AdjustmentKind, HitId, LinkName, MeterPath, Operation, Position, RequestId,
-    RoundNumber, Spot, TableName, Verdict,
+    Adjustment, AdjustmentKind, HitId, LinkName, MeterPath, Operation, RequestId, RoundNumber,
+    Spot, TableName, Verdict,
 };
-use pitlink_proto::Submission;
+use pitlink_office::hit_record::HitRecord;
+use pitlink_office::requests::{Correction, correct};
 use pitlink_rules::{Card, Hand, Money};
-use serde::Serialize;
 
 use crate::card::read_card;
-use crate::client::{ConnectArgs, Done};
-use crate::hit_record::HitRecord;
-use crate::output::{Exit, Output};
+use crate::client::ConnectArgs;
+use crate::output::{Exit, Output, Print};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -193,28 +192,16 @@ impl Command {
     }
 }
 
-#[derive(Serialize)]
-struct Report {
-    request: RequestId,
-    position: Position,
-    hit: Option<HitRecord>,
-}
-
 pub async fn run(command: Command, output: Output) -> anyhow::Result<Exit> {
     let (operation, signed) = command.into_parts();
     let client = signed.connect.client()?;
-    let mut submission = Submission::new(operation);
-    submission.id = signed.request_id.unwrap_or(submission.id);
-    submission.reason = signed.reason;
-    submission.card = Some(read_card("Swipe your card")?);
-    let Done { position, hit } = client.submit(&submission).await?;
-    let hit = hit.as_ref().map(HitRecord::from);
-    output.report(&Report { request: submission.id, position, hit })?;
+    let card = read_card("Swipe your card")?;
+    output.print(&correct(&client, operation, card, signed.reason, signed.request_id).await?)?;
     Ok(Exit::Success)
 }
 
-impl fmt::Display for Report {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Print for Correction {
+    fn print(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "Done: journal entry {}.", self.position)?;
         match self.hit.as_slice() {
             [] => Ok(()),

@@ -2,12 +2,12 @@
 
 use std::fmt;
 
-use pitlink_ledger::{Books, HitId, LinkKind, MeterPath, Position};
+use pitlink_ledger::{HitId, LinkKind};
+use pitlink_office::meters::{Line, Meters, meters};
 use pitlink_rules::Money;
-use serde::Serialize;
 
-use crate::client::{ConnectArgs, Readings};
-use crate::output::{Exit, Output, columns};
+use crate::client::ConnectArgs;
+use crate::output::{Exit, Output, Print, columns};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pitlink meters --config casino/operator/client.toml")]
@@ -19,50 +19,20 @@ pub struct Args {
     connect: ConnectArgs,
 }
 
-#[derive(Serialize)]
-struct Report {
-    position: Position,
-    meters: Vec<Line>,
-    suspense: Books,
-}
-
-#[derive(Serialize)]
-struct Line {
-    #[serde(flatten)]
-    path: MeterPath,
-    kind: LinkKind,
-    closed: bool,
-    /// Rounded down to the cent, as displays show it. `books` is exact.
-    amount: Money,
-    reserve: Money,
-    cap: Option<Money>,
-    queue: Vec<HitId>,
-    books: Books,
-}
-
 pub async fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
-    let Readings { position, meters, suspense } = args.connect.client()?.meters().await?;
-    let lines = meters.into_iter().filter(|meter| args.all || !meter.closed).map(|meter| Line {
-        path: meter.path,
-        kind: meter.kind,
-        closed: meter.closed,
-        amount: meter.books.amount.floor_to_cent(),
-        reserve: meter.books.reserve.floor_to_cent(),
-        cap: meter.cap,
-        queue: meter.queue,
-        books: meter.books,
-    });
-    output.report(&Report { position, meters: lines.collect(), suspense })?;
+    let mut report = meters(&args.connect.client()?).await?;
+    report.meters.retain(|meter| args.all || !meter.closed);
+    output.print(&report)?;
     Ok(Exit::Success)
 }
 
-impl fmt::Display for Report {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Print for Meters {
+    fn print(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.meters.is_empty() {
             writeln!(f, "There are no meters. `pitlink apply FLOOR` opens them.")?;
         } else {
             let headings = ["METER", ">AMOUNT", ">RESERVE", ">WAGERS", ">AWARDED", "NOTES"];
-            writeln!(f, "{}", columns(headings, self.meters.iter().map(Line::row)))?;
+            writeln!(f, "{}", columns(headings, self.meters.iter().map(row)))?;
         }
         if self.suspense.amount != Money::ZERO {
             let held = self.suspense.amount.dollars();
@@ -72,22 +42,20 @@ impl fmt::Display for Report {
     }
 }
 
-impl Line {
-    fn row(&self) -> [String; 6] {
-        let queue: Vec<_> = self.queue.iter().map(HitId::to_string).collect();
-        let notes = [
-            self.closed.then(|| "closed".to_owned()),
-            (self.kind == LinkKind::House).then(|| "house prize".to_owned()),
-            self.cap.map(|cap| format!("cap {}", cap.dollars())),
-            (!queue.is_empty()).then(|| format!("hits waiting: {}", queue.join(", "))),
-        ];
-        [
-            self.path.to_string(),
-            self.amount.dollars().to_string(),
-            self.reserve.dollars().to_string(),
-            self.books.wagers.to_string(),
-            self.books.awards.dollars().to_string(),
-            notes.into_iter().flatten().collect::<Vec<_>>().join("; "),
-        ]
-    }
+fn row(meter: &Line) -> [String; 6] {
+    let queue: Vec<_> = meter.queue.iter().map(HitId::to_string).collect();
+    let notes = [
+        meter.closed.then(|| "closed".to_owned()),
+        (meter.kind == LinkKind::House).then(|| "house prize".to_owned()),
+        meter.cap.map(|cap| format!("cap {}", cap.dollars())),
+        (!queue.is_empty()).then(|| format!("hits waiting: {}", queue.join(", "))),
+    ];
+    [
+        meter.path.to_string(),
+        meter.amount.dollars().to_string(),
+        meter.reserve.dollars().to_string(),
+        meter.books.wagers.to_string(),
+        meter.books.awards.dollars().to_string(),
+        notes.into_iter().flatten().collect::<Vec<_>>().join("; "),
+    ]
 }

@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use pitlink_ledger::{Position, Refusal, RequestId};
-use serde::Serialize;
+use pitlink_ledger::RequestId;
+use pitlink_office::requests::{Fate, fate};
 
 use crate::client::ConnectArgs;
-use crate::output::{Exit, Output};
+use crate::output::{Exit, Output, Print};
 
 #[derive(clap::Args)]
 #[command(after_help = "Exits with 0 only if the request was carried out.")]
@@ -17,24 +17,14 @@ pub struct Args {
     connect: ConnectArgs,
 }
 
-#[derive(Serialize)]
-struct Report {
-    request: RequestId,
-    /// Its journal entry, if it has committed.
-    position: Option<Position>,
-    refusal: Option<Refusal>,
-}
-
 pub async fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
-    let answer = args.connect.client()?.answer(args.id).await?;
-    let (position, refusal) = answer.map(|a| (a.position, a.refusal)).unwrap_or_default();
-    let done = position.is_some() && refusal.is_none();
-    output.report(&Report { request: args.id, position, refusal })?;
-    Ok(Exit::success_if(done))
+    let fate = fate(&args.connect.client()?, args.id).await?;
+    output.print(&fate)?;
+    Ok(Exit::success_if(fate.position.is_some() && fate.refusal.is_none()))
 }
 
-impl fmt::Display for Report {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Print for Fate {
+    fn print(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let id = self.request;
         match (self.position, &self.refusal) {
             (_, Some(refusal)) => write!(f, "Request {id} was refused: {refusal}"),

@@ -2,12 +2,13 @@
 
 use std::fmt;
 
-use pitlink_ledger::{Operation, Rank, SiteName, UserName};
-use pitlink_proto::{CardToken, Malformed, Submission, Wire, pb};
+use pitlink_ledger::{Rank, SiteName, UserName};
+use pitlink_office::staff::{self, Line};
+use pitlink_proto::CardToken;
 use serde::Serialize;
 
 use crate::card::read_card;
-use crate::client::{Client, ConnectArgs};
+use crate::client::ConnectArgs;
 use crate::output::{Exit, Output, columns};
 
 #[derive(clap::Args)]
@@ -51,55 +52,25 @@ struct Report {
     card: Option<String>,
 }
 
-#[derive(Serialize)]
-struct Line {
-    name: UserName,
-    role: Rank,
-    sites: Vec<SiteName>,
-    revoked: bool,
-}
-
 pub async fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
     let client = args.connect.client()?;
     let report = match args.action {
         Action::Add { name, role, sites, swipe } => {
             let token =
                 if swipe { read_card("Swipe the new card")? } else { CardToken::generate() };
-            let (_, floor, _) = client.floor(None).await?;
-            for site in sites.iter().filter(|site| floor.tables.iter().all(|t| t.site != **site)) {
+            for site in staff::sites_without_tables(&client, &sites).await? {
                 output.say(format!("warning: no table stands at a site named {site}"));
             }
-            let add = Operation::AddStaff { name: name.clone(), rank: role, sites: sites.clone() };
-            client
-                .submit(&Submission { card: Some(token.clone()), ..Submission::new(add) })
-                .await?;
             let card = (!swipe).then(|| token.expose().to_owned());
-            Report { staff: vec![Line { name, role, sites, revoked: false }], card }
+            Report { staff: vec![staff::add(&client, name, role, sites, token).await?], card }
         }
-        Action::List => Report { staff: list(&client).await?, card: None },
+        Action::List => Report { staff: staff::list(&client).await?, card: None },
         Action::Revoke { name } => {
-            client.submit(&Submission::new(Operation::RevokeStaff { name: name.clone() })).await?;
-            let mut staff = list(&client).await?;
-            staff.retain(|line| line.name == name);
-            Report { staff, card: None }
+            Report { staff: Vec::from_iter(staff::revoke(&client, name).await?), card: None }
         }
     };
     output.report(&report)?;
     Ok(Exit::Success)
-}
-
-async fn list(client: &Client) -> anyhow::Result<Vec<Line>> {
-    let request = pb::ListStaffRequest {};
-    let response = client.call(|mut node| async move { node.list_staff(request).await }).await?;
-    let lines = response.staff.into_iter().map(|member| {
-        Ok(Line {
-            name: Wire::from_wire(member.name)?,
-            role: Wire::from_wire(member.rank)?,
-            sites: Wire::from_wire(member.sites)?,
-            revoked: member.revoked,
-        })
-    });
-    Ok(lines.collect::<Result<_, Malformed>>()?)
 }
 
 impl fmt::Display for Report {

@@ -9,12 +9,12 @@ use anyhow::{Context, ensure};
 use futures_util::future::try_join_all;
 use pitlink_ledger::{Floor, NodeId, Operation, PitName, Rank, SiteName, TableName};
 use pitlink_node::{Dial, Snapshots, TimingPreset};
+use pitlink_office::status::Report;
 use pitlink_proto::{CardToken, Submission};
 use pitlink_raft::Member;
 
 use super::{Console, Network, PATIENCE, Party, Process, until};
 use crate::client::{Client, ClientConfig};
-use crate::commands::status::Report;
 use crate::layout::{self, Layout};
 
 const ANY_PORT: SocketAddr = SocketAddr::new(std::net::IpAddr::V4(Ipv4Addr::LOCALHOST), 0);

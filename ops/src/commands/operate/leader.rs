@@ -3,12 +3,12 @@
 use std::fmt;
 
 use pitlink_ledger::NodeId;
-use serde::Serialize;
+use pitlink_office::admin::Admin;
+use pitlink_office::members::{Handover, move_leader};
 
-use super::admin::Admin;
 use super::progress;
 use crate::client::ConnectArgs;
-use crate::output::{Exit, Output};
+use crate::output::{Exit, Output, Print};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -30,27 +30,17 @@ enum Action {
     },
 }
 
-#[derive(Serialize)]
-struct Report {
-    previous: Option<NodeId>,
-    leader: NodeId,
-}
-
 pub async fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
     let (Action::Transfer { node }, admin) = (args.action, Admin::connect(&args.connect)?);
     let waiting = progress::spinner("Moving the leader's role".into());
-    let previous = admin.report_with_quorum().await?.leader;
-    let leader = match node.filter(|node| Some(*node) == previous) {
-        Some(already) => already,
-        None => admin.transfer(previous, node).await?,
-    };
+    let handover = move_leader(&admin, node).await?;
     drop(waiting);
-    output.report(&Report { previous, leader })?;
+    output.print(&handover)?;
     Ok(Exit::Success)
 }
 
-impl fmt::Display for Report {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Print for Handover {
+    fn print(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.previous.filter(|previous| *previous != self.leader) {
             Some(previous) => write!(f, "Node {} leads, in place of node {previous}.", self.leader),
             None => write!(f, "Node {} leads already.", self.leader),

@@ -1,31 +1,26 @@
 //! `pitlink member`: who the nodes are.
-//!
-//! A new node joins as a learner, which gets the log and has no vote. So a wrong address or a slow
-//! first copy cannot cost the quorum: only a learner that has caught up is made a voter.
 
 use std::fmt;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, bail, ensure};
+use anyhow::{Context, bail};
 use pitlink_ledger::{NodeId, SiteName};
 use pitlink_node::TimingPreset;
-use pitlink_proto::pb;
+use pitlink_office::admin::Admin;
+use pitlink_office::certificates::ensure_unused;
+use pitlink_office::members;
 use pitlink_proto::tls::{Address, Role};
 use pitlink_raft::Timing;
 use serde::Serialize;
-use tokio::time::{Instant, sleep};
 
-use super::admin::{Admin, request_id};
-use super::office::{Office, ensure_unused};
+use super::dir::DirArgs;
 use super::progress;
 use crate::client::ConnectArgs;
-use crate::commands::status::{self, Report};
+use crate::commands::status;
 use crate::layout::{Layout, listen_address};
 use crate::output::{Exit, Output};
-
-const POLL_INTERVAL: Duration = Duration::from_millis(250);
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -71,7 +66,7 @@ struct Add {
     #[arg(long)]
     id: Option<NodeId>,
     #[command(flatten)]
-    office: Office,
+    dir: DirArgs,
 }
 
 #[derive(Serialize)]
@@ -89,16 +84,15 @@ pub async fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
             return Ok(Exit::Success);
         }
         Action::Promote { node, wait } => {
-            await_catch_up(&admin, node, Duration::from_secs(wait.into())).await?;
-            let request = &pb::PromoteRequest { request_id: request_id(), id: node.0 };
+            let mut bar = progress::Bar::new(format!("Node {node} is catching up"), "log entries");
+            let wait = Duration::from_secs(wait.into());
+            members::await_catch_up(&admin, node, wait, move |at, goal| bar.show(at, goal)).await?;
             let _waiting = progress::spinner(format!("Giving node {node} a vote"));
-            admin.call(|mut it| async move { it.promote(request.clone()).await }).await?;
+            members::promote(&admin, node).await?;
         }
         Action::Remove { node } => {
-            admin.report_with_quorum().await?.member(node)?;
-            let request = &pb::RemoveMemberRequest { request_id: request_id(), id: node.0 };
             let _waiting = progress::spinner(format!("Removing node {node}"));
-            admin.call(|mut it| async move { it.remove_member(request.clone()).await }).await?;
+            members::remove(&admin, node).await?;
         }
     }
     output.report(&admin.report_with_quorum().await.context("the change is made, but")?)?;
@@ -107,7 +101,8 @@ pub async fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
 
 impl Add {
     async fn run(self, admin: &Admin) -> anyhow::Result<Added> {
-        let Add { site, address, listen, id, office } = self;
+        let Add { site, address, listen, id, dir } = self;
+        let office = dir.home();
         let cluster = &admin.credentials().identity().cluster;
         if let Some(other) = office.authority()?.cluster().filter(|other| *other != cluster) {
             bail!("the authority is that of cluster {other}, not {cluster}; check --dir");
@@ -134,11 +129,8 @@ impl Add {
         let node = id.unwrap_or(last.next());
         ensure_unused(&office.dir.join(format!("node-{node}")), "Move it away")?;
 
-        let (site, at) = (site.to_string(), address.to_string());
-        let request =
-            &pb::AddLearnerRequest { request_id: request_id(), id: node.0, site, address: at };
         let _waiting = progress::spinner(format!("Adding node {node}"));
-        admin.call(|mut it| async move { it.add_learner(request.clone()).await }).await?;
+        members::add_learner(admin, node, &site, &address).await?;
 
         let listen = listen.unwrap_or_else(|| listen_address(&address));
         let config = Layout::open(&office.dir, cluster)
@@ -149,31 +141,6 @@ impl Add {
                 )
             })?;
         Ok(Added { node, config })
-    }
-}
-
-/// Until it has what the cluster had when the wait began. The leader checks the rest.
-async fn await_catch_up(admin: &Admin, id: NodeId, wait: Duration) -> anyhow::Result<()> {
-    let deadline = Instant::now() + wait;
-    let mut report: Report = admin.report_with_quorum().await?;
-    ensure!(!report.member(id)?.voter, "node {id} is a voter already");
-    let goal = report.nodes.iter().filter_map(|node| node.applied_index).max().unwrap_or(0);
-    let bar = progress::bar(format!("Node {id} is catching up"), goal, "log entries");
-    loop {
-        let learner = report.member(id)?;
-        match learner.applied_index {
-            Some(applied) if applied >= goal => return Ok(()),
-            applied if Instant::now() < deadline => bar.set_position(applied.unwrap_or(0)),
-            Some(applied) => bail!(
-                "node {id} has {applied} of {goal} log entries, and stays a learner. Run this again"
-            ),
-            None => bail!(
-                "node {id} does not answer at {}, and stays a learner. Start it, and run this again",
-                learner.address
-            ),
-        }
-        sleep(POLL_INTERVAL).await;
-        report = admin.report_with_quorum().await?;
     }
 }
 

@@ -1,12 +1,13 @@
 //! The commands that keep a cluster running: certificates, members, the leader, and drills.
 
-pub mod admin;
 mod cert;
+mod dir;
 mod drill;
 mod leader;
 mod member;
-mod office;
 mod progress;
+
+pub use pitlink_office::admin;
 
 use crate::output::{Exit, Output};
 

@@ -10,10 +10,26 @@ pub fn spinner(message: String) -> ProgressBar {
     start(ProgressBar::new_spinner(), "{spinner} {msg} ({elapsed})", message)
 }
 
-/// `unit` is what `length` counts.
-pub fn bar(message: String, length: u64, unit: &'static str) -> ProgressBar {
-    let template = "{msg} [{bar:30}] {pos}/{len} {prefix}";
-    start(ProgressBar::new(length).with_prefix(unit), template, message)
+/// A bar that appears with its first figures.
+pub struct Bar {
+    message: String,
+    unit: &'static str,
+    shown: Option<ProgressBar>,
+}
+
+impl Bar {
+    /// `unit` is what its figures count.
+    pub fn new(message: String, unit: &'static str) -> Bar {
+        Bar { message, unit, shown: None }
+    }
+
+    pub fn show(&mut self, done: u64, length: u64) {
+        let begin = || {
+            let template = "{msg} [{bar:30}] {pos}/{len} {prefix}";
+            start(ProgressBar::new(length).with_prefix(self.unit), template, self.message.clone())
+        };
+        self.shown.get_or_insert_with(begin).set_position(done);
+    }
 }
 
 fn start(bar: ProgressBar, template: &str, message: String) -> ProgressBar {

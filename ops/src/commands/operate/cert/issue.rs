@@ -6,12 +6,12 @@ use std::path::PathBuf;
 
 use anyhow::bail;
 use pitlink_ledger::{NodeId, PitName, UserName};
+use pitlink_office::certificates::{Home, Summary, ensure_unused, usual_files};
 use pitlink_proto::tls::{Certificate, Identity, Role};
 use serde::Serialize;
 
-use super::{Summary, Validity};
+use super::Validity;
 use crate::client::{ClientConfig, ConnectArgs};
-use crate::commands::operate::office::{Office, ensure_unused, usual_files};
 use crate::config_file;
 use crate::output::Usage;
 
@@ -74,7 +74,7 @@ pub struct Report {
 }
 
 impl Args {
-    pub fn run(self, office: &Office, connect: &ConnectArgs) -> anyhow::Result<Report> {
+    pub fn run(self, office: &Home, connect: &ConnectArgs) -> anyhow::Result<Report> {
         let (role, terms) = match &self.holder {
             Holder::Node { id, terms } => (Role::Node(*id), terms),
             Holder::Agent { listen, .. } if !listen.ip().is_loopback() => {

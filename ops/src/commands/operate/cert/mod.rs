@@ -9,13 +9,13 @@ mod renew;
 mod revoke;
 
 use std::path::PathBuf;
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
-use jiff::Timestamp;
-use pitlink_proto::tls::{Authority, Credentials, Issued};
+use pitlink_office::certificates::ensure_unused;
+use pitlink_proto::tls::{Authority, Credentials};
 use serde::Serialize;
 
-use super::office::{Office, ensure_unused};
+use super::dir::DirArgs;
 use crate::client::ConnectArgs;
 use crate::output::{Exit, Output};
 
@@ -30,7 +30,7 @@ pub struct Args {
     #[command(subcommand)]
     action: Action,
     #[command(flatten)]
-    office: Office,
+    dir: DirArgs,
     #[command(flatten)]
     connect: ConnectArgs,
 }
@@ -53,12 +53,13 @@ enum Action {
 }
 
 pub async fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
-    let Args { action, office, connect } = args;
+    let Args { action, dir, connect } = args;
+    let home = dir.home();
     match action {
-        Action::Issue(args) => output.report(&args.run(&office, &connect)?)?,
-        Action::Renew(args) => output.report(&args.run(&office)?)?,
-        Action::Revoke(args) => output.report(&args.run(&office, &connect).await?)?,
-        Action::List(args) => output.report(&args.run(&office, &connect).await?)?,
+        Action::Issue(args) => output.report(&args.run(&home, &connect)?)?,
+        Action::Renew(args) => output.print(&args.run(&home)?)?,
+        Action::Revoke(args) => output.print(&args.run(&home, &connect).await?)?,
+        Action::List(args) => output.print(&args.run(&home, &connect).await?)?,
         Action::Authority { folder } => {
             ensure_unused(&folder, "Name a new folder")?;
             let credentials = Credentials::load(&connect.config()?.tls)?;
@@ -96,23 +97,4 @@ impl Validity {
     fn duration(&self) -> Duration {
         Duration::from_hours(24 * u64::from(self.days))
     }
-}
-
-#[derive(Serialize)]
-struct Summary {
-    holder: String,
-    serial: String,
-    expires: String,
-}
-
-impl From<&Issued> for Summary {
-    fn from(issued: &Issued) -> Summary {
-        let (holder, serial) = (issued.identity.role.to_string(), issued.serial.to_string());
-        Summary { holder, serial, expires: moment(issued.expires_at) }
-    }
-}
-
-/// RFC 5280 writes "never" as the last second of 9999, which is past what jiff holds.
-fn moment(time: SystemTime) -> String {
-    Timestamp::try_from(time).map_or_else(|_| "never".into(), |time| time.to_string())
 }

@@ -1,22 +1,12 @@
 //! `pitlink cert renew`: a new key and certificate for the same holder, in place.
-//!
-//! Each file is replaced by a rename, the key first. A running process ignores a pair that does not
-//! match, so it sees the old pair and then the new. If a crash leaves a mismatch, renewing again
-//! mends it, since only the certificate is read.
 
 use std::fmt;
-use std::os::unix::fs::{MetadataExt, chown};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, bail};
-use pitlink_proto::tls::{Certificate, TlsFiles};
-use serde::{Deserialize, Serialize};
+use pitlink_office::certificates::{Home, Renewal, Renewals, Summary, Trust, renew};
 
-use super::{Summary, Validity};
-use crate::commands::operate::office::{Office, usual_files};
-use crate::config_file;
-
-const CONFIG_FILES: [&str; 3] = ["node.toml", "agent.toml", "client.toml"];
+use super::Validity;
+use crate::output::Print;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -30,79 +20,15 @@ pub struct Args {
     validity: Validity,
 }
 
-#[derive(Serialize)]
-pub struct Report {
-    renewed: Vec<Renewal>,
-}
-
-#[derive(Serialize)]
-struct Renewal {
-    #[serde(flatten)]
-    certificate: Summary,
-    previous_serial: String,
-}
-
-/// What the three kinds of configuration file have in common.
-#[derive(Deserialize)]
-struct AnyConfig {
-    tls: TlsFiles,
-}
-
 impl Args {
-    /// Changes no holder's files unless every holder can be renewed.
-    pub fn run(self, office: &Office) -> anyhow::Result<Report> {
-        let (authority, mut ready) = (office.authority()?, Vec::new());
-        for holder in &self.holders {
-            let files = files_of(holder)?;
-            let old = Certificate::read(&files.certificate)?;
-            let cluster = &old.identity.cluster;
-            if let Some(other) = authority.cluster().filter(|other| *other != cluster) {
-                bail!("{} is of cluster {cluster}, and the authority of {other}", holder.display());
-            }
-            let issued = authority.issue(&old.identity, self.validity.duration())?;
-            if !self.replace_ca {
-                issued.check_against(&files).context(
-                    "the holder would not take the new certificate. Add this authority's ca.pem \
-                     to every ca.pem first",
-                )?;
-            }
-            ready.push((files, old, issued));
-        }
-        let mut renewed = Vec::new();
-        for (files, old, issued) in ready {
-            let owner = std::fs::metadata(&files.key).or_else(|_| files.certificate.metadata())?;
-            match self.replace_ca {
-                true => issued.write(&files)?,
-                false => issued.write_pair(&files.certificate, &files.key)?,
-            }
-            // Root's new key would be closed to a service that runs as another user.
-            if rustix::process::geteuid().is_root() {
-                for path in [&files.key, &files.certificate] {
-                    chown(path, Some(owner.uid()), Some(owner.gid()))
-                        .with_context(|| format!("cannot give {} its owner", path.display()))?;
-                }
-            }
-            let previous_serial = old.serial.to_string();
-            renewed.push(Renewal { certificate: Summary::from(&issued), previous_serial });
-        }
-        Ok(Report { renewed })
+    pub fn run(self, home: &Home) -> anyhow::Result<Renewals> {
+        let trust = if self.replace_ca { Trust::Replace } else { Trust::Keep };
+        renew(home, &self.holders, self.validity.duration(), trust)
     }
 }
 
-fn files_of(holder: &Path) -> anyhow::Result<TlsFiles> {
-    let read = |config: &Path| {
-        let resolve = |it: AnyConfig, dir: &Path| AnyConfig { tls: it.tls.relative_to(dir) };
-        Ok(config_file::read(config, resolve)?.tls)
-    };
-    if !holder.is_dir() {
-        return read(holder);
-    }
-    let config = CONFIG_FILES.iter().map(|name| holder.join(name)).find(|path| path.exists());
-    config.map_or_else(|| Ok(usual_files().relative_to(holder)), |config| read(&config))
-}
-
-impl fmt::Display for Report {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Print for Renewals {
+    fn print(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for Renewal { certificate, previous_serial } in &self.renewed {
             let Summary { holder, serial, expires } = certificate;
             writeln!(

@@ -1,24 +1,11 @@
-//! `pitlink cert revoke`: a replicated entry that every node's gate obeys.
-//!
-//! Nothing undoes it, so two mistakes are refused. Nobody revokes the certificate that they call
-//! with, which leaves at least that way in. And a member's certificate is not revoked while the
-//! member uses it, which could cost the quorum.
+//! `pitlink cert revoke`: shut a certificate out of the cluster for good.
 
 use std::fmt;
-use std::path::Path;
-use std::time::UNIX_EPOCH;
 
-use anyhow::{Context, bail, ensure};
-use pitlink_ledger::{Operation, Position, Revocation, Timestamp};
-use pitlink_proto::Submission;
-use pitlink_proto::tls::{Certificate, Role, Serial};
-use serde::Serialize;
+use pitlink_office::certificates::{Home, Revoked, Target, revoke};
 
 use crate::client::ConnectArgs;
-use crate::commands::operate::admin::Admin;
-use crate::commands::operate::office::Office;
-use crate::commands::status::Standing;
-use crate::output::Usage;
+use crate::output::Print;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -32,91 +19,15 @@ pub struct Args {
     unlisted: bool,
 }
 
-#[derive(Serialize)]
-pub struct Report {
-    serial: String,
-    holder: Option<String>,
-    position: Position,
-}
-
 impl Args {
-    pub async fn run(self, office: &Office, connect: &ConnectArgs) -> anyhow::Result<Report> {
-        let (serial, known) = self.find(office)?;
-        let admin = Admin::connect(connect)?;
-        let own = admin.credentials();
-        ensure!(
-            serial != own.serial(),
-            "this command calls with that very certificate, and it may be the last way in. Get \
-             another with `pitlink cert renew` or `pitlink cert issue operator NAME`, and revoke \
-             with that"
-        );
-        let identity = known.as_ref().map(|certificate| &certificate.identity);
-        if let Some(other) = identity.filter(|it| it.cluster != own.identity().cluster) {
-            bail!("that certificate is of cluster {}; check --config", other.cluster);
-        }
-        let role = identity.map(|identity| &identity.role);
-        ensure_no_member_uses(&admin, &serial, role).await?;
-
-        let expiry = known.as_ref().and_then(|it| it.expires_at.duration_since(UNIX_EPOCH).ok());
-        let expires_at = expiry.and_then(|since| since.as_millis().try_into().ok()).map(Timestamp);
-        let revocation = Revocation { serial: serial.to_string().parse()?, expires_at };
-        let holder = role.map(Role::to_string);
-        let reason = match &holder {
-            Some(holder) => format!("{holder}: {}", self.reason),
-            None => self.reason,
-        };
-        let revoke =
-            Submission { reason, ..Submission::new(Operation::RevokeCertificate(revocation)) };
-        let position = connect.client()?.submit(&revoke).await?.position;
-        Ok(Report { serial: serial.to_string(), holder, position })
-    }
-
-    fn find(&self, office: &Office) -> anyhow::Result<(Serial, Option<Certificate>)> {
-        let path = Path::new(&self.certificate);
-        if path.exists() {
-            let certificate = Certificate::read(path)?;
-            return Ok((certificate.serial.clone(), Some(certificate)));
-        }
-        let serial: Serial = (self.certificate.parse())
-            .map_err(|error| Usage(format!("there is no file {}, and {error}", path.display())))?;
-        let known = office.issued()?.into_iter().find(|it| it.serial == serial);
-        ensure!(
-            known.is_some() || self.unlisted,
-            "serial {serial} is not in the authority's register. Check it and --dir, or if it was \
-             issued elsewhere, add --unlisted"
-        );
-        Ok((serial, known))
+    pub async fn run(self, home: &Home, connect: &ConnectArgs) -> anyhow::Result<Revoked> {
+        let Args { certificate, reason, unlisted } = self;
+        revoke(home, connect, &Target { certificate, unlisted }, reason).await
     }
 }
 
-/// A member that is down already loses nothing by it.
-async fn ensure_no_member_uses(
-    admin: &Admin,
-    serial: &Serial,
-    holder: Option<&Role>,
-) -> anyhow::Result<()> {
-    if !matches!(holder, None | Some(Role::Node(_))) {
-        return Ok(());
-    }
-    for member in admin.report_with_quorum().await?.nodes {
-        let id = member.id;
-        if member.role == Standing::Unreachable || holder.is_some_and(|it| *it != Role::Node(id)) {
-            continue;
-        }
-        let asked = admin.only(&member)?.inspect().await;
-        let asked =
-            asked.with_context(|| format!("cannot tell which certificate node {id} uses"))?;
-        ensure!(
-            asked.certificate_serial != serial.to_string(),
-            "node {id} is a member and uses that certificate. First give it another with `pitlink \
-             cert renew`, or run `pitlink member remove {id}`"
-        );
-    }
-    Ok(())
-}
-
-impl fmt::Display for Report {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Print for Revoked {
+    fn print(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let holder = self.holder.as_deref().unwrap_or("an unknown holder");
         write!(f, "Revoked serial {} of {holder}, in journal entry {}.", self.serial, self.position)
     }

@@ -5,14 +5,11 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, ensure};
 use pitlink_proto::tls::{Authority, Certificate, Register, TlsFiles};
 
-#[derive(clap::Args)]
-pub struct Office {
-    /// The folder that `pitlink init` made, with `authority` in it
-    #[arg(long, env = "PITLINK_DIR", default_value = ".", value_name = "FOLDER", global = true)]
+pub struct Home {
     pub dir: PathBuf,
 }
 
-impl Office {
+impl Home {
     pub fn authority(&self) -> anyhow::Result<Authority> {
         let key = self.dir.join("authority/ca.key");
         Authority::load(&self.authority_certificate(), &key).context(

@@ -1,4 +1,4 @@
-//! `pitlink drill`: a failure on purpose, while somebody is watching.
+//! A drill: a failure on purpose, while somebody is watching.
 //!
 //! 1. `target` refuses unless every voter is well and a quorum would remain.
 //! 2. `probe` reads from the nodes that stay, all the way through, and finds the longest silence.
@@ -19,40 +19,32 @@ use anyhow::{Context, ensure};
 use futures_util::future::join_all;
 use pitlink_ledger::{NodeId, Operation, RequestId, Topic};
 use pitlink_proto::{Submission, Wire, pb};
-use pitlink_raft::DARK_MAX;
 use tokio::time::{Instant, sleep, timeout_at};
 
 use self::probe::Probe;
-use self::report::Report;
-use self::target::Target;
-use super::admin::{Admin, request_id};
-use super::progress;
-use crate::client::{Client, ClientConfig, ConnectArgs};
-use crate::commands::status;
-use crate::output::{Exit, Output};
+pub use self::report::{Check, Report};
+pub use self::target::Target;
+use crate::admin::{Admin, POLL_INTERVAL, request_id};
+use crate::client::{Client, ClientConfig, Connect};
+use crate::status;
 
-#[derive(clap::Args)]
-#[command(after_help = "Exits with 1 if the drill is refused or a check fails.
+pub struct Drill {
+    pub target: Target,
+    /// How long a node or site stays out.
+    pub seconds: u32,
+    /// The longest silence that passes.
+    pub gap_limit_millis: Option<u64>,
+    /// A new file for the report. Without one, it is named by the time.
+    pub report: Option<PathBuf>,
+}
 
-Examples:
-  pitlink drill leader
-  pitlink drill node 2 --seconds 60
-  pitlink drill site north --gap-limit-millis 4000 --report north.json")]
-pub struct Args {
-    #[command(subcommand)]
-    target: Target,
-    /// How long a node or site stays out. It comes back by itself
-    #[arg(long, global = true, default_value_t = 30)]
-    #[arg(value_parser = clap::value_parser!(u32).range(5..=DARK_MAX.as_secs().cast_signed()))]
-    seconds: u32,
-    /// Fail if the service is silent for longer
-    #[arg(long, global = true, value_name = "MILLISECONDS")]
-    gap_limit_millis: Option<u64>,
-    /// A new file for the report, as JSON [default: drill-TIME.json]
-    #[arg(long, global = true, value_name = "FILE")]
-    report: Option<PathBuf>,
-    #[command(flatten)]
-    connect: ConnectArgs,
+/// How far a drill has got.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    /// The nodes have been out for this many of the drill's seconds.
+    Out(u64),
+    /// Waiting for every node, and verifying the books.
+    Verifying,
 }
 
 /// The failure, once it has begun.
@@ -62,20 +54,25 @@ struct Outage {
     closing_id: Option<RequestId>,
 }
 
-pub async fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
-    let admin = Admin::connect(&args.connect)?;
+/// An error means that it never began. The caller ends it with [`Report::finish`].
+pub async fn run(
+    drill: &Drill,
+    connect: &impl Connect,
+    mut progress: impl FnMut(Stage),
+) -> anyhow::Result<Report> {
+    let admin = Admin::connect(connect)?;
     let cluster = admin.report_with_quorum().await?;
-    let out = args.target.nodes_out(&cluster).context("it is not safe to drill")?;
+    let out = drill.target.nodes_out(&cluster).context("it is not safe to drill")?;
     let staying = || cluster.nodes.iter().filter(|it| it.voter && !out.contains(&it.id));
     let probe = Probe::start(&admin, staying()).await?;
     // Waiting on a node that is out would be counted against the cluster.
     let nodes = staying().map(|node| node.address.parse()).collect::<Result<_, _>>()?;
-    let config = ClientConfig { nodes, ..args.connect.config()? };
-    let client = Client::new(&config, args.connect.timeout())?;
+    let config = ClientConfig { nodes, ..connect.config()? };
+    let client = Client::new(&config, connect.timeout())?;
     let before = checks::baseline(&client, &cluster).await.context("it is not safe to drill")?;
 
-    let mut report = Report::begin(&args, &cluster, &out)?;
-    let outage = match begin(&admin, &cluster, &out, args.seconds, &mut report).await {
+    let mut report = Report::begin(drill, &cluster, &out)?;
+    let outage = match begin(&admin, &cluster, &out, drill.seconds, &mut report).await {
         Ok(outage) => outage,
         Err(error) => return Err(report.discard(error)),
     };
@@ -83,13 +80,13 @@ pub async fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
     report.commit_millis = committed.as_ref().ok().map(|took| millis(*took));
     report.check("a commit went through", committed.map(drop));
     if let Some(ends) = outage.ends {
-        sit_out(ends, args.seconds).await;
+        sit_out(ends, drill.seconds, &mut progress).await;
     }
-    let waiting = progress::spinner("Waiting for every node, and verifying the books".into());
+    progress(Stage::Verifying);
     let back = checks::all_back(&admin, &client, &cluster).await;
     let measured = probe.finish().await;
     (report.reads, report.gap_millis) = (measured.reads, millis(measured.gap));
-    if let Some(limit) = args.gap_limit_millis {
+    if let Some(limit) = drill.gap_limit_millis {
         report.check("the gap is within its limit", checks::gap(report.gap_millis, limit));
     }
     report.leader_after = back.as_ref().ok().and_then(|cluster| cluster.leader);
@@ -106,10 +103,7 @@ pub async fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
     let journalled = client.submit(&closing).await;
     report.journal_position = journalled.as_ref().ok().map(|done| done.position);
     report.check("the result is in the journal", journalled.map(drop));
-    drop(waiting);
-    let written = report.finish();
-    output.report(&report)?;
-    written.map(|()| Exit::success_if(report.passed))
+    Ok(report)
 }
 
 async fn begin(
@@ -152,11 +146,10 @@ async fn commit_during(client: &Client, outage: &Outage, drill: &str) -> anyhow:
     committed?.map(|_| began.elapsed())
 }
 
-async fn sit_out(ends: Instant, seconds: u32) {
-    let bar = progress::bar("Out of the cluster".into(), seconds.into(), "s");
+async fn sit_out(ends: Instant, seconds: u32, mut progress: impl FnMut(Stage)) {
     while let Some(left) = ends.checked_duration_since(Instant::now()) {
-        bar.set_position(u64::from(seconds).saturating_sub(left.as_secs()));
-        sleep(left.min(Duration::from_millis(250))).await;
+        progress(Stage::Out(u64::from(seconds).saturating_sub(left.as_secs())));
+        sleep(left.min(POLL_INTERVAL)).await;
     }
 }
 

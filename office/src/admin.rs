@@ -12,14 +12,16 @@ use tokio::time::{Instant, sleep, timeout};
 use tonic::transport::Channel;
 use tonic::{Response, Status};
 
-use crate::client::{self, ClientConfig, ConnectArgs};
-use crate::commands::status::{NodeLine, Report};
+use crate::client::{self, ClientConfig, Connect};
+use crate::status::{NodeLine, Report};
 
 /// Longer than a node takes over a change and its journal entry.
 const ATTEMPT_TIMEOUT: Duration = Duration::from_secs(20);
 /// Longer than a connection and a node's own round of its peers.
 const INSPECT_TIMEOUT: Duration = Duration::from_secs(5);
 const RETRY_PAUSE: Duration = Duration::from_millis(100);
+/// For a wait on something that takes seconds, such as a node that catches up.
+pub(crate) const POLL_INTERVAL: Duration = Duration::from_millis(250);
 
 pub type Service = AdminServiceClient<Channel>;
 
@@ -30,8 +32,8 @@ pub struct Admin {
 }
 
 impl Admin {
-    pub fn connect(args: &ConnectArgs) -> anyhow::Result<Admin> {
-        Admin::new(&args.config()?, args.timeout())
+    pub fn connect(connect: &impl Connect) -> anyhow::Result<Admin> {
+        Admin::new(&connect.config()?, connect.timeout())
     }
 
     pub fn new(config: &ClientConfig, timeout: Duration) -> anyhow::Result<Admin> {
@@ -110,6 +112,26 @@ impl Admin {
             }
             ensure!(Instant::now() < deadline, "the cluster has no quorum; see `pitlink status`");
             sleep(RETRY_PAUSE).await;
+        }
+    }
+
+    /// Waits, up to the timeout, until every member is well and up to date. Returns the last report,
+    /// and whether they are.
+    pub async fn await_well(&self) -> anyhow::Result<(Report, bool)> {
+        let (deadline, mut goal) = (Instant::now() + self.timeout, None);
+        loop {
+            let report = Report::from(self.inspect().await?);
+            // The journal moves on under load, so the goal is where it stood at the first quorum.
+            let furthest = report.nodes.iter().filter_map(|node| node.journal_position).max();
+            goal = goal.or(furthest.filter(|_| report.quorum));
+            let well =
+                |node: &NodeLine| node.troubles().is_empty() && node.journal_position >= goal;
+            // The members may have been asked just before the election that gave this quorum.
+            let ready = report.quorum && report.leader.is_some() && report.nodes.iter().all(well);
+            if ready || Instant::now() >= deadline {
+                return Ok((report, ready));
+            }
+            sleep(POLL_INTERVAL).await;
         }
     }
 

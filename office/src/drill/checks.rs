@@ -10,12 +10,11 @@ use pitlink_proto::{Record, pb};
 use tokio::time::{Instant, sleep};
 
 use super::report::Report;
+use crate::admin::{Admin, POLL_INTERVAL};
 use crate::client::{Client, Readings};
-use crate::commands::operate::admin::Admin;
-use crate::commands::status;
+use crate::status;
 
 const RETURN_PATIENCE: Duration = Duration::from_secs(120);
-const POLL_INTERVAL: Duration = Duration::from_millis(250);
 
 /// Every account, as of one journal entry.
 pub struct Snapshot {

@@ -5,25 +5,24 @@ use std::fmt;
 use anyhow::{bail, ensure};
 use pitlink_ledger::{NodeId, SiteName};
 
-use crate::commands::status::Report;
+use crate::status::Report;
 
-#[derive(clap::Subcommand)]
+#[derive(Clone, Debug)]
 pub enum Target {
-    /// Move the leader's role to another node
+    /// The leader's role moves, and every node stays.
     Leader,
-    /// Take one node out
-    Node { node: NodeId },
-    /// Take every node of one site out
-    Site { site: SiteName },
+    Node(NodeId),
+    /// Every node there.
+    Site(SiteName),
 }
 
 impl Target {
     /// None for the leader's drill, in which every node stays.
-    pub fn nodes_out(&self, cluster: &Report) -> anyhow::Result<Vec<NodeId>> {
+    pub(super) fn nodes_out(&self, cluster: &Report) -> anyhow::Result<Vec<NodeId>> {
         let out: Vec<_> = match self {
             Target::Leader => Vec::new(),
-            Target::Node { node } => vec![cluster.member(*node)?.id],
-            Target::Site { site } => {
+            Target::Node(node) => vec![cluster.member(*node)?.id],
+            Target::Site(site) => {
                 let there = cluster.nodes.iter().filter(|node| node.site == site.as_str());
                 let there: Vec<_> = there.map(|node| node.id).collect();
                 ensure!(!there.is_empty(), "no node stands at {site}; see `pitlink status`");
@@ -51,8 +50,8 @@ impl fmt::Display for Target {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Target::Leader => f.write_str("the leader"),
-            Target::Node { node } => write!(f, "node {node}"),
-            Target::Site { site } => write!(f, "site {site}"),
+            Target::Node(node) => write!(f, "node {node}"),
+            Target::Site(site) => write!(f, "site {site}"),
         }
     }
 }

@@ -12,9 +12,9 @@ use tokio::sync::watch;
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep, timeout};
 
+use crate::admin::{Admin, request_id};
 use crate::client::Service;
-use crate::commands::operate::admin::{Admin, request_id};
-use crate::commands::status::NodeLine;
+use crate::status::NodeLine;
 
 /// The measurement's resolution. It is a tenth of the rate that a node allows one caller.
 const READ_INTERVAL: Duration = Duration::from_millis(20);

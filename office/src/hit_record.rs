@@ -7,7 +7,7 @@ use pitlink_ledger::{
 use pitlink_rules::{Card, Hand, MeterName, Money};
 use serde::Serialize;
 
-use crate::output::columns;
+use crate::columns;
 
 #[derive(Serialize)]
 pub struct HitRecord {

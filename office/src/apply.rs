@@ -1,0 +1,77 @@
+//! Making a floor file the cluster's floor.
+
+use pitlink_floor::floor_file::{Change, FloorFile, Note, change_warnings, diff};
+use pitlink_ledger::{FloorVersion, Operation, Subject, refusal};
+use pitlink_proto::{Submission, pb};
+use serde::Serialize;
+
+use crate::client::Connect;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Apply,
+    /// Find what would change, and change nothing.
+    DryRun,
+}
+
+#[derive(Serialize)]
+pub struct Application {
+    pub file: String,
+    pub applied: bool,
+    /// The version now in force; `None` if the file's errors kept it from being asked for.
+    pub version: Option<FloorVersion>,
+    pub changes: Vec<Change>,
+    pub errors: Vec<Note>,
+    pub warnings: Vec<Note>,
+}
+
+/// Applies all of the floor or none of it; with `over`, only over that version.
+pub async fn apply(
+    file: &FloorFile,
+    connect: &impl Connect,
+    over: Option<FloorVersion>,
+    mode: Mode,
+) -> anyhow::Result<Application> {
+    let mut report = Application {
+        file: file.name.clone(),
+        applied: false,
+        version: None,
+        changes: Vec::new(),
+        errors: file.errors.clone(),
+        warnings: file.warnings.clone(),
+    };
+    if let Some(floor) = file.floor() {
+        let client = connect.client()?;
+        let (version, current, errors) = client.floor(Some(floor)).await?;
+        if let Some(over) = over.filter(|over| *over != version) {
+            let remedy = "Look at the changes again with --dry-run.";
+            anyhow::bail!(refusal!(
+                FloorChanged,
+                "The floor is at version {version}, not {over}. {remedy}"
+            ));
+        }
+        report.version = Some(version);
+        report.changes = diff(&current, floor);
+        report.errors.extend(errors.into_iter().map(|error| locate(file, error)));
+        report.warnings.extend(change_warnings(&current, floor).iter().map(|w| file.locate(w)));
+
+        if mode == Mode::Apply && report.errors.is_empty() && !report.changes.is_empty() {
+            let apply = Operation::ApplyFloor { floor: floor.clone(), over: version };
+            client.submit(&Submission::new(apply)).await?;
+            (report.applied, report.version) = (true, Some(version.next()));
+        }
+    }
+    Ok(report)
+}
+
+fn locate(file: &FloorFile, error: pb::FloorError) -> Note {
+    let index = |index: Option<u32>| index.map(|index| index as usize);
+    let subject = match (index(error.link), index(error.meter), index(error.table)) {
+        (Some(link), Some(meter), _) => Subject::Meter { link, meter },
+        (Some(link), None, _) => Subject::Link(link),
+        (None, _, Some(table)) => Subject::Table(table),
+        (None, _, None) => Subject::Floor,
+    };
+    // A finding's key is static, and the few that one run reports live until it exits.
+    file.locate(&subject.finding(error.key.leak(), error.message))
+}

@@ -1,0 +1,23 @@
+//! The operator's client, and all that an operator does with it.
+//!
+//! Each job is one function that takes plain values and returns what happened, so that every way of
+//! asking for it does the same. Nothing here parses arguments, prints or reads a card, and nothing
+//! here links the server.
+
+pub mod admin;
+pub mod apply;
+pub mod awards;
+pub mod backup;
+pub mod certificates;
+pub mod client;
+mod columns;
+pub mod drill;
+pub mod hit_record;
+mod journal;
+pub mod members;
+pub mod meters;
+pub mod requests;
+pub mod staff;
+pub mod status;
+
+pub use columns::columns;
