@@ -1,11 +1,9 @@
 //! What `pitlink node` and `pitlink agent` share: logs, the ready line, and the signal to stop.
 
-use std::fmt;
 use std::io::IsTerminal;
-use std::net::SocketAddr;
 use std::path::PathBuf;
 
-use serde::{Deserialize, Serialize};
+pub use pitlink_layout::Ready;
 use tokio::signal::unix::{SignalKind, signal};
 use tracing_subscriber::EnvFilter;
 
@@ -23,22 +21,6 @@ pub struct DaemonArgs {
     /// Stop when standard input closes, so that this process cannot outlive its parent
     #[arg(long)]
     stop_with_stdin: bool,
-}
-
-/// Printed on standard output once the process listens.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Ready {
-    pub listening: SocketAddr,
-    pub metrics: Option<SocketAddr>,
-    /// A node's floor overview, or an agent's consoles and displays.
-    pub pages: Option<SocketAddr>,
-}
-
-impl fmt::Display for Ready {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "listening on {}", self.listening)?;
-        self.pages.map_or(Ok(()), |pages| write!(f, ", with pages on {pages}"))
-    }
 }
 
 impl DaemonArgs {

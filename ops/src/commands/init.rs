@@ -1,22 +1,14 @@
 //! `pitlink init`: certificates, configuration files and a floor for a new cluster.
 
-use std::collections::BTreeSet;
 use std::fmt;
-use std::net::Ipv4Addr;
 use std::path::PathBuf;
 
-use anyhow::bail;
-use pitlink_ledger::{ClusterName, NodeId};
+use pitlink_layout::Placement;
+use pitlink_layout::init::{Founded, init};
+use pitlink_ledger::ClusterName;
 use pitlink_node::TimingPreset;
-use pitlink_raft::Member;
-use serde::Serialize;
 
-use crate::floor_file::FloorFile;
-use crate::layout::{self, EXAMPLE_FLOOR, Layout, Placement, listen_address};
-use crate::output::{Exit, Output, Usage};
-use crate::text;
-
-const FIRST_AGENT_PORT: u16 = 7481;
+use crate::output::{Exit, Output, Print};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -43,75 +35,14 @@ pub struct Args {
     timing: Option<TimingPreset>,
 }
 
-#[derive(Serialize)]
-struct Report {
-    cluster: ClusterName,
-    nodes: Vec<PathBuf>,
-    agents: Vec<PathBuf>,
-    operator: PathBuf,
-    floor: PathBuf,
-    authority: PathBuf,
-}
-
 pub fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
     let Args { dir, cluster, nodes, floor, timing } = args;
-    if nodes.len() % 2 == 0 {
-        let message =
-            "give an odd number of nodes: an even one survives no more failures than one fewer";
-        bail!(Usage(message.into()));
-    }
-    if nodes.iter().map(|node| node.address.to_string()).collect::<BTreeSet<_>>().len()
-        < nodes.len()
-    {
-        bail!(Usage("two nodes have the same address".into()));
-    }
-    if dir.read_dir().is_ok_and(|mut entries| entries.next().is_some()) {
-        bail!(
-            "{} is not empty, and `init` never writes over a cluster. Name a new folder",
-            dir.display()
-        );
-    }
-    let (floor_name, floor_text) = match &floor {
-        Some(path) => (path.display().to_string(), text::read(path)?),
-        None => ("floor.toml".into(), EXAMPLE_FLOOR.into()),
-    };
-    let floor = FloorFile::parse(&floor_name, &floor_text).into_floor()?;
-
-    let together = nodes.iter().all(|node| node.site == nodes[0].site)
-        || nodes.iter().all(|node| node.address.host() == nodes[0].address.host());
-    let timing = timing.unwrap_or(if together {
-        TimingPreset::OneBuilding
-    } else {
-        TimingPreset::DistantSites
-    });
-    let member = |(id, Placement { site, address })| Member { id: NodeId(id), site, address };
-    let members: Vec<_> = (1..).zip(nodes).map(member).collect();
-
-    let layout = Layout::create(&dir, &cluster)?;
-    let mut report = Report {
-        cluster,
-        nodes: Vec::new(),
-        agents: Vec::new(),
-        operator: layout.add_operator(members.iter().map(|m| m.address.clone()).collect())?,
-        floor: dir.join("floor.toml"),
-        authority: dir.join("authority"),
-    };
-    std::fs::write(&report.floor, floor_text)?;
-    for member in &members {
-        let listen = listen_address(&member.address);
-        report.nodes.push(layout.add_node(member.id, &members, listen, timing, |_| {})?);
-    }
-    for (port, pit) in (FIRST_AGENT_PORT..u16::MAX).cycle().zip(layout::pits(&floor)) {
-        let nodes = layout::nearest_first(&floor, &pit, &members);
-        let nodes = nodes.into_iter().map(|member| member.address.clone()).collect();
-        report.agents.push(layout.add_agent(&pit, (Ipv4Addr::LOCALHOST, port).into(), nodes)?);
-    }
-    output.report(&report)?;
+    output.print(&init(&dir, cluster, nodes, floor.as_deref(), timing)?)?;
     Ok(Exit::Success)
 }
 
-impl fmt::Display for Report {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Print for Founded {
+    fn print(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "Cluster {} is ready to start.\n", self.cluster)?;
         writeln!(f, "Move each node's and agent's folder to its machine, and run there:")?;
         for (command, configs) in [("node", &self.nodes), ("agent", &self.agents)] {

@@ -56,7 +56,7 @@ pub async fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
     let Args { action, dir, connect } = args;
     let home = dir.home();
     match action {
-        Action::Issue(args) => output.report(&args.run(&home, &connect)?)?,
+        Action::Issue(args) => output.print(&args.run(&home, &connect)?)?,
         Action::Renew(args) => output.print(&args.run(&home)?)?,
         Action::Revoke(args) => output.print(&args.run(&home, &connect).await?)?,
         Action::List(args) => output.print(&args.run(&home, &connect).await?)?,

@@ -1,25 +1,9 @@
-//! A whole cluster on this machine: real child processes, real certificates, real disks.
-//!
-//! The demo and the tests both run on it. Every process listens on a port that the kernel picks,
-//! so a busy port cannot stop it, and every connection passes through a relay, which gives a
-//! restarted node its old address back and lets a link be cut without privileges.
-
-mod cluster;
-mod console;
-mod network;
-mod process;
-mod relay;
+//! Waiting, for a bounded time.
 
 use std::time::Duration;
 
 use anyhow::Context;
 use tokio::time::{Instant, sleep, timeout_at};
-
-pub use cluster::{Cluster, Plan};
-pub use console::Console;
-pub use network::{Network, Party};
-pub use process::Process;
-pub use relay::Condition;
 
 /// How long anything may take before it counts as stuck, on the slowest machine.
 pub const PATIENCE: Duration = Duration::from_secs(60);

@@ -1,14 +1,16 @@
-//! Where a new node stands, and where it listens.
+//! Where a new node stands, and what follows from that: where it listens, and its timing.
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::str::FromStr;
 
 use anyhow::Context;
 use pitlink_ledger::SiteName;
+use pitlink_node::TimingPreset;
 use pitlink_proto::tls::Address;
+use pitlink_raft::Member;
 
 #[derive(Clone)]
-pub(crate) struct Placement {
+pub struct Placement {
     pub site: SiteName,
     pub address: Address,
 }
@@ -31,4 +33,10 @@ pub(crate) fn listen_address(address: &Address) -> SocketAddr {
         _ => Ipv4Addr::UNSPECIFIED.into(),
     };
     SocketAddr::new(ip, address.port())
+}
+
+pub(crate) fn timing_of(members: &[Member]) -> TimingPreset {
+    let together = members.iter().all(|it| it.site == members[0].site)
+        || members.iter().all(|it| it.address.host() == members[0].address.host());
+    if together { TimingPreset::OneBuilding } else { TimingPreset::DistantSites }
 }

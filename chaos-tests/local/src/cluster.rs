@@ -7,15 +7,15 @@ use std::time::Duration;
 
 use anyhow::{Context, ensure};
 use futures_util::future::try_join_all;
+use pitlink_layout::{self as layout, Layout};
 use pitlink_ledger::{Floor, NodeId, Operation, PitName, Rank, SiteName, TableName};
 use pitlink_node::{Dial, Snapshots, TimingPreset};
+use pitlink_office::client::{Client, ClientConfig};
 use pitlink_office::status::Report;
 use pitlink_proto::{CardToken, Submission};
 use pitlink_raft::Member;
 
-use super::{Console, Network, PATIENCE, Party, Process, until};
-use crate::client::{Client, ClientConfig};
-use crate::layout::{self, Layout};
+use crate::{Console, Network, PATIENCE, Party, Process, until};
 
 const ANY_PORT: SocketAddr = SocketAddr::new(std::net::IpAddr::V4(Ipv4Addr::LOCALHOST), 0);
 

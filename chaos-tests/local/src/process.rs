@@ -7,13 +7,13 @@ use std::path::{Path, PathBuf};
 use std::process::{ExitStatus, Stdio};
 
 use anyhow::{Context, bail};
+use pitlink_layout::Ready;
 use rustix::process::{Pid, Signal, kill_process};
 use tokio::io::{AsyncBufReadExt, BufReader};
 use tokio::process::{Child, ChildStdin, Command};
 use tokio::time::timeout;
 
-use super::PATIENCE;
-use crate::daemon::Ready;
+use crate::PATIENCE;
 
 pub struct Process {
     /// What the next start runs.

@@ -1,22 +1,19 @@
 //! A new cluster's folders: one for each node and agent, each complete enough to copy to its
 //! machine, one for the operator, and one for the certificate authority.
 
-mod placement;
-
 use std::collections::BTreeSet;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Context;
+use pitlink_floor::config_file;
 use pitlink_ledger::{ClusterName, Floor, NodeId, PitName, UserName};
 use pitlink_node::{Snapshots, TimingPreset};
+use pitlink_office::certificates::usual_files;
+use pitlink_office::client::ClientConfig;
 use pitlink_proto::tls::{Address, Authority, Identity, Role, TlsFiles};
 use pitlink_raft::Member;
-
-pub(crate) use self::placement::{Placement, listen_address};
-use crate::client::ClientConfig;
-use crate::config_file;
 
 pub const EXAMPLE_FLOOR: &str = include_str!("floor.toml");
 pub const CERTIFICATE_VALIDITY: Duration = Duration::from_secs(365 * 24 * 60 * 60);
@@ -55,15 +52,14 @@ impl Layout {
     /// Issues a certificate into a folder of its own. The paths are relative to that folder.
     pub fn issue(&self, folder: &str, role: Role) -> anyhow::Result<(PathBuf, TlsFiles)> {
         let dir = self.dir.join(folder);
-        let files =
-            TlsFiles { ca: "ca.pem".into(), certificate: "cert.pem".into(), key: "key.pem".into() };
+        let files = usual_files();
         let identity = Identity { cluster: self.cluster.clone(), role };
         self.authority.issue(&identity, CERTIFICATE_VALIDITY)?.write(&files.relative_to(&dir))?;
         Ok((dir, files))
     }
 
-    /// Prepares a founding node, or with no `founders` one that joins later. Lets `adapt` change its configuration,
-    /// and returns that file.
+    /// Prepares a founding node, or with no `founders` one that joins later. Lets `adapt` change its
+    /// configuration, and returns that file.
     pub fn add_node(
         &self,
         id: NodeId,

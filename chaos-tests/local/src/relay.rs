@@ -1,9 +1,10 @@
-//! A TCP relay on loopback that can hold, delay or narrow each direction, and break connections.
+//! A TCP relay on loopback that can hold each direction, and has two hooks for worse.
 
 use std::net::{Ipv4Addr, SocketAddr};
 use std::num::NonZeroU32;
 use std::time::Duration;
 
+use futures_util::future::BoxFuture;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::tcp::{ReadHalf, WriteHalf};
 use tokio::net::{TcpListener, TcpStream};
@@ -28,22 +29,29 @@ pub struct Condition {
     pub bytes_per_second: Option<NonZeroU32>,
 }
 
-/// What befalls the connections that are open at one moment. Later ones are spared.
-#[derive(Clone, Copy)]
-pub(super) enum Mishap {
-    Reset,
-    BlackHole,
+/// One direction between two parties.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Line {
+    pub condition: Condition,
+    /// Without one, a chunk is passed on at once.
+    pub pace: Option<Pace>,
 }
+
+/// When a chunk of so many bytes is due. It moves on the moment at which its connection is free.
+pub(crate) type Pace = fn(Condition, usize, &mut Instant) -> Instant;
+
+/// What befalls both ends of each connection that is open at one moment. Later ones are spared.
+pub(crate) type Mishap = fn(TcpStream, TcpStream) -> BoxFuture<'static, Option<()>>;
 
 #[derive(Clone)]
-pub(super) struct Route {
+pub(crate) struct Route {
     /// Where the server listens, while it runs.
     pub target: watch::Receiver<Option<SocketAddr>>,
-    pub up: watch::Receiver<Condition>,
-    pub down: watch::Receiver<Condition>,
+    pub up: watch::Receiver<Line>,
+    pub down: watch::Receiver<Line>,
 }
 
-pub(super) struct Relay {
+pub(crate) struct Relay {
     pub address: SocketAddr,
     mishaps: broadcast::Sender<Mishap>,
     _accepting: AbortOnDropHandle<()>,
@@ -80,7 +88,7 @@ async fn carry(
     mut route: Route,
     mut mishaps: broadcast::Receiver<Mishap>,
 ) -> Option<()> {
-    route.up.wait_for(|condition| !condition.cut).await.ok()?;
+    route.up.wait_for(|line| !line.condition.cut).await.ok()?;
     let target = (*route.target.borrow())?;
     let mut server = TcpStream::connect(target).await.ok()?;
     client.set_nodelay(true).and(server.set_nodelay(true)).ok()?;
@@ -91,38 +99,24 @@ async fn carry(
         mishap = mishaps.recv() => mishap.ok()?,
     };
     drop(mishaps);
-    match mishap {
-        // Without lingering, closing a socket sends RST.
-        Mishap::Reset => client.set_zero_linger().and(server.set_zero_linger()).ok(),
-        Mishap::BlackHole => {
-            tokio::join!(swallow(client), swallow(server));
-            Some(())
-        }
-    }
-}
-
-/// Each end has to give up by itself: it is not told when the other does.
-async fn swallow(mut end: TcpStream) -> Option<u64> {
-    tokio::io::copy(&mut end, &mut tokio::io::sink()).await.ok()
+    mishap(client, server).await
 }
 
 /// Ends once the source has closed and all that it sent has arrived, or the sink has closed.
 async fn pump(
     mut source: ReadHalf<'_>,
     mut sink: WriteHalf<'_>,
-    mut condition: watch::Receiver<Condition>,
+    mut line: watch::Receiver<Line>,
 ) -> Option<()> {
     let (sender, mut chunks) = mpsc::channel::<(Instant, Vec<u8>)>(CHUNKS_IN_FLIGHT_MAX);
-    let current = condition.clone();
+    let current = line.clone();
     let read = async move {
         let mut buffer = vec![0; CHUNK_BYTES];
         let mut line_free = Instant::now();
         while let Ok(length @ 1..) = source.read(&mut buffer).await {
-            let Condition { delay, jitter, bytes_per_second, .. } = *current.borrow();
-            let sending = bytes_per_second
-                .map_or(Duration::ZERO, |rate| Duration::from_secs(length as u64) / rate.get());
-            line_free = line_free.max(Instant::now()) + sending;
-            let due = line_free + delay + rand::random_range(Duration::ZERO..=jitter);
+            let Line { condition, pace } = *current.borrow();
+            let due =
+                pace.map_or_else(Instant::now, |pace| pace(condition, length, &mut line_free));
             if sender.send((due, buffer[..length].to_vec())).await.is_err() {
                 break;
             }
@@ -136,7 +130,7 @@ async fn pump(
             if let Some((due, _)) = chunk.as_ref().filter(|(due, _)| *due > Instant::now()) {
                 sleep_until(*due).await;
             }
-            condition.wait_for(|condition| !condition.cut).await.ok()?;
+            line.wait_for(|line| !line.condition.cut).await.ok()?;
             sink.write_all(&chunk?.1).await.ok()?;
         }
     };

@@ -22,7 +22,7 @@ use pitlink_table_agent::api::{
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{PATIENCE, until};
+use crate::{PATIENCE, until};
 
 #[derive(Clone)]
 pub struct Console {
