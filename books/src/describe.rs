@@ -4,9 +4,8 @@ use pitlink_ledger::{
     Action, Adjustment, Entry, Fact, Hit, Lost, Operation, Origin, Recall, RoundNumber, Stake,
     TableName, UserName, Verdict,
 };
-use pitlink_rules::{Money, id_enum};
-
 use pitlink_rules::counted;
+use pitlink_rules::{Money, id_enum};
 
 id_enum! {
     pub enum Kind as "kind of entry" {

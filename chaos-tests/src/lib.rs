@@ -3,7 +3,6 @@
 //! A [`run`] deals on a local cluster while [`faults`] strike it, and leaves a [`history`] for the
 //! [`checker`] to judge.
 
-mod binaries;
 mod chance;
 pub mod checker;
 pub mod disk;
@@ -12,4 +11,4 @@ pub mod history;
 mod rig;
 pub mod run;
 
-pub use binaries::{binary, faulty_binary};
+pub use pitlink_harness::{binary, faulty_binary};

@@ -6,9 +6,10 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 use pitlink::layout::CERTIFICATE_VALIDITY;
 use pitlink::local::Process;
+use pitlink_harness::logs::until_logged;
 use pitlink_proto::tls::{Authority, Credentials, Issued, TlsFiles};
 
-use crate::casino::{Casino, south, until_logged};
+use crate::casino::{Casino, south};
 use crate::load::{Load, Tally};
 
 fn files(process: &Process) -> TlsFiles {

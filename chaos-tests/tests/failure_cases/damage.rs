@@ -5,9 +5,10 @@ use std::io::Write;
 
 use anyhow::{Result, ensure};
 use pitlink_chaos_tests::disk::{flip_byte, flip_mid_log, write_ahead_log};
+use pitlink_harness::logs::log_of;
 use pitlink_ledger::NodeId;
 
-use crate::casino::{Casino, log_of, north, south};
+use crate::casino::{Casino, north, south};
 use crate::load::{Load, Tally};
 
 /// A record of RocksDB's log begins with a checksum of four bytes, a length of two and a type.

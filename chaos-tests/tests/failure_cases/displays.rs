@@ -4,14 +4,15 @@ use std::cell::Cell;
 
 use anyhow::{Context, Result, ensure};
 use pitlink::local::{PATIENCE, Party, until};
+use pitlink_harness::visitor::Session;
+use pitlink_harness::within;
 use pitlink_ledger::{FloorVersion, NodeId, Operation, PitFloor, Position, TableSpec};
 use pitlink_proto::{Submission, Wire};
 use pitlink_rules::Money;
 use pitlink_table_agent::api::TableState;
 
-use crate::casino::{Casino, north, parse, south, within};
+use crate::casino::{Casino, north, parse, south};
 use crate::load::Tally;
-use crate::visitor::Session;
 
 #[tokio::test]
 async fn case_10_a_display_on_a_node_without_a_quorum_moves_or_shows_stale() -> Result<()> {
@@ -80,7 +81,7 @@ async fn case_10_a_reader_that_never_reads_costs_bounded_memory() -> Result<()> 
     };
     apply(first).await?;
 
-    let mut session = Session::open(&casino, NodeId(1), &pit).await?;
+    let mut session = Session::at(&casino, NodeId(1), &pit).await?;
     for over in first + 1..=first + FLOORS {
         apply(over).await?;
     }

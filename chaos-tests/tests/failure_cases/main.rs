@@ -15,4 +15,3 @@ mod shim;
 mod sockets;
 mod stalls;
 mod transfers;
-mod visitor;

@@ -4,13 +4,14 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use pitlink::local::{PATIENCE, Party};
+use pitlink_harness::within;
 use pitlink_ledger::{NodeId, Operation, Topic, Verdict};
 use pitlink_proto::Submission;
 use pitlink_rules::{Hand, Money};
 use rustix::process::Signal;
 use tokio::time::Instant;
 
-use crate::casino::{Casino, north, parse, within};
+use crate::casino::{Casino, north, parse};
 use crate::load::{Load, one_wager};
 
 #[tokio::test]

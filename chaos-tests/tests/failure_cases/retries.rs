@@ -4,6 +4,9 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use pitlink::local::{PATIENCE, until};
+use pitlink_harness::logs::logged;
+use pitlink_harness::visitor::{self, Session};
+use pitlink_harness::within;
 use pitlink_ledger::{
     Action, Adjustment, AdjustmentKind, Code, Delivery, MeterPath, Operation, Position, Refusal,
     RoundNumber, Seats, Sensor, Stake, Start,
@@ -13,9 +16,8 @@ use pitlink_proto::{Submission, Wire, pb};
 use pitlink_rules::Money;
 use pitlink_table_agent::api::StartRequest;
 
-use crate::casino::{Casino, SPARE_TABLE, logged, north, parse, short_log, within};
+use crate::casino::{Casino, SPARE_TABLE, north, parse, short_log, spare_event};
 use crate::load::{Load, booked_rounds, one_wager};
-use crate::visitor::{self, Session};
 
 /// A round of one wager, and a second END GAME, whose first answer is a refusal.
 fn round(casino: &Casino, number: u64) -> Vec<Delivery> {
@@ -25,7 +27,7 @@ fn round(casino: &Casino, number: u64) -> Vec<Delivery> {
     let base_game = casino.floor.tables[0].base_game;
     let start = Action::Start(Start { base_game, stakes: vec![stake], seen: Position(0) });
     let actions = (3 * number - 2..).zip([start, Action::End, Action::End]);
-    actions.map(|(sequence, action)| visitor::event(sequence, number, action)).collect()
+    actions.map(|(sequence, action)| spare_event(sequence, number, action)).collect()
 }
 
 #[tokio::test]
@@ -41,16 +43,16 @@ async fn case_01_a_write_that_seemed_to_fail_applies_once_and_keeps_its_answer()
         let number = rounds.len() as u64 + 1;
         ensure!(number <= 10, "no write committed behind its sender's back");
         let (events, (leader, _)) = (round(&casino, number), casino.reign().await?);
-        let mut session = Session::open(&casino, leader, &pit).await?;
+        let mut session = Session::at(&casino, leader, &pit).await?;
         casino.cut(|_, to| to == leader);
-        let answer = session.send(&events).await;
+        let answer = session.deliver(&events).await;
         ensure!(answer.is_err(), "a leader that hears nobody answered {answer:?}");
 
         let successor = casino.successor(leader).await?;
         rounds.push((parse(SPARE_TABLE), RoundNumber(number)));
         let booked = booked_rounds(&casino.client_of(successor, PATIENCE)?).await?;
         committed_unseen += usize::from(booked.contains(rounds.last().unwrap()));
-        first_answers.extend(Session::open(&casino, successor, &pit).await?.send(&events).await?);
+        first_answers.extend(Session::at(&casino, successor, &pit).await?.deliver(&events).await?);
         sent.extend(events);
         casino.network.heal();
         load.advance(3).await?;
@@ -72,7 +74,7 @@ async fn case_01_a_write_that_seemed_to_fail_applies_once_and_keeps_its_answer()
     .await?;
     let mut tally = load.stop().await?;
     for node in casino.ids() {
-        let again = || async { Session::open(&casino, node, &pit).await?.send(&sent).await };
+        let again = || async { Session::at(&casino, node, &pit).await?.deliver(&sent).await };
         assert_eq!(until("an answer", again).await?, first_answers, "node {node}");
     }
 

@@ -7,11 +7,10 @@ use anyhow::{Result, ensure};
 use jiff::{SignedDuration, Timestamp};
 use pitlink::local::until;
 use pitlink_chaos_tests::disk::Disk;
+use pitlink_harness::succeed;
 use tempfile::TempDir;
 use tokio::net::TcpListener;
 use tokio::process::Command;
-
-use crate::casino::succeed;
 
 const VERBS: &str = r#"set -e
 append() { printf %s "$2" | dd of="$1" oflag=append conv=notrunc status=none; }

@@ -4,11 +4,12 @@ use anyhow::{Context, Result, ensure};
 use pitlink::local::Party;
 use pitlink_chaos_tests::binary;
 use pitlink_chaos_tests::disk::Disk;
+use pitlink_harness::succeed;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 use tokio::process::Command;
 
-use crate::casino::{Casino, succeed};
+use crate::casino::Casino;
 use crate::load::Load;
 
 #[tokio::test]

@@ -5,10 +5,12 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 use pitlink::local::{Party, until};
 use pitlink_chaos_tests::disk::Disk;
+use pitlink_harness::logs::until_logged;
+use pitlink_harness::{succeed, within};
 use pitlink_ledger::{Code, Operation, Refusal, Topic};
 use pitlink_proto::Submission;
 
-use crate::casino::{Casino, short_log, south, succeed, until_logged, within};
+use crate::casino::{Casino, short_log, south};
 use crate::load::{Load, Tally, one_wager};
 
 #[tokio::test]

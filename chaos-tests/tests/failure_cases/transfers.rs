@@ -5,13 +5,14 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use pitlink::local::{PATIENCE, Party, until};
+use pitlink_harness::logs::{log_of, logged};
+use pitlink_harness::visitor::Session;
 use pitlink_ledger::{Action, Incarnation, LinkSpec, NodeId, Timestamp};
 use pitlink_proto::Record;
 use pitlink_table_agent::outbox::Outbox;
 use pitlink_table_agent::pit::{Input, Pit};
 
-use crate::casino::{Casino, log_of, logged, north, parse, short_log, south};
-use crate::visitor::{self, Session};
+use crate::casino::{Casino, north, parse, short_log, south, spare_event};
 
 const GRPC_BYTES_MAX: usize = 4 << 20;
 const PADDING_BYTES: usize = 500_000;
@@ -20,14 +21,14 @@ const PADDING_BYTES: usize = 500_000;
 async fn pad(casino: &Casino, events: u64) -> Result<()> {
     let mut session = None;
     for sequence in 1..=events {
-        let event = [visitor::event(sequence, 1, Action::Unreadable("x".repeat(PADDING_BYTES)))];
+        let event = [spare_event(sequence, 1, Action::Unreadable("x".repeat(PADDING_BYTES)))];
         let kept = std::cell::Cell::new(session.take());
         let delivered = until("the padding to commit", || async {
             let mut session = match kept.take() {
                 Some(session) => session,
-                None => Session::open(casino, casino.leader().await?, &north().0).await?,
+                None => Session::at(casino, casino.leader().await?, &north().0).await?,
             };
-            session.send(&event).await?[0].position.context("it was not recorded")?;
+            session.deliver(&event).await?[0].position.context("it was not recorded")?;
             Ok(session)
         });
         session = Some(delivered.await?);

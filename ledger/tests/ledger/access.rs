@@ -4,8 +4,7 @@ use pitlink_ledger::limits::{REVOCATIONS_MAX, WRONG_SWIPES_MAX};
 use pitlink_ledger::{
     Answer, Code, Command, Fact, HitId, HitStatus, Operation, Revocation, Timestamp, Topic, Verdict,
 };
-
-use crate::harness::{Casino, EXECUTIVE, Expect, FULL, NORTH_SUPERVISOR, parse};
+use pitlink_miniature::ledger::{Casino, EXECUTIVE, Expect, FULL, NORTH_SUPERVISOR, parse};
 
 const CONFIRM: Operation = Operation::Decide { hit: HitId(1), verdict: Verdict::Confirm };
 const NOON: u64 = 1_800_000_000_000;

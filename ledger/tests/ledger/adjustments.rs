@@ -4,9 +4,8 @@ use pitlink_ledger::AdjustmentKind::{
     AboveCap, Increase, Malfunction, ReserveAsReceipts, SeedRecovery,
 };
 use pitlink_ledger::Code;
-
-use crate::harness::floors::{link, move_to};
-use crate::harness::{Casino, Expect, FULL, money};
+use pitlink_miniature::ledger::floors::{link, move_to};
+use pitlink_miniature::ledger::{Casino, Expect, FULL, money};
 
 /// `blazing` stands at $50,001.00 with 20 cents in reserve, and `next` at $50,000.
 fn casino() -> Casino {

@@ -3,12 +3,11 @@
 use pitlink_ledger::{
     Adjustment, AdjustmentKind, Code, Fact, HitId, Operation, Rank, Request, RoundNumber, Verdict,
 };
-use pitlink_rules::Hand;
-
-use crate::harness::{
+use pitlink_miniature::ledger::{
     Casino, EXECUTIVE, Expect, FIXED, FULL, NORTH_SUPERVISOR, SOUTH_EXECUTIVE, SOUTH_SUPERVISOR,
     TENTH, money, parse, path,
 };
+use pitlink_rules::Hand;
 
 /// A hit at N1, on a meter that shows $50,000.20.
 fn keyed(hand: Hand, executive_from: Option<&str>) -> (Casino, Operation) {

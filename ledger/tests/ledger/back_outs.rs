@@ -1,8 +1,7 @@
 //! Undoing a recorded award.
 
 use pitlink_ledger::{Code, FixedPays, HitStatus, Order};
-
-use crate::harness::{Casino, Expect, FIXED, FULL, TENTH, money};
+use pitlink_miniature::ledger::{Casino, Expect, FIXED, FULL, TENTH, money};
 
 #[test]
 fn a_back_out_returns_the_award_and_undoes_the_reseed_in_a_new_entry() {

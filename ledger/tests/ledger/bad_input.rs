@@ -1,9 +1,8 @@
 //! What makes no sense gets a coded refusal, and no money is lost to it.
 
 use pitlink_ledger::{Action, AdjustmentKind, Code, HitId, Operation, Request, RoundNumber};
+use pitlink_miniature::ledger::{Casino, EXECUTIVE, Expect, FULL, money};
 use pitlink_rules::{Hand, Money};
-
-use crate::harness::{Casino, EXECUTIVE, Expect, FULL, money};
 
 #[test]
 fn an_unknown_tables_wagers_are_held_once_and_its_outbox_drains() {

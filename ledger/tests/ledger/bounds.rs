@@ -2,9 +2,8 @@
 
 use pitlink_ledger::limits::{CORRECTIONS_MAX, KEYINGS_MAX, QUEUE_MAX, TABLE_HITS_MAX};
 use pitlink_ledger::{Action, AdjustmentKind, Code, FixedPays};
-
-use crate::harness::floors::{house, link, move_to};
-use crate::harness::{Casino, Expect, FIXED, FULL, TENTH, money, parse};
+use pitlink_miniature::ledger::floors::{house, link, move_to};
+use pitlink_miniature::ledger::{Casino, Expect, FIXED, FULL, TENTH, money, parse};
 
 fn hits_in_view(casino: &Casino, table: &str) -> usize {
     casino.replica.ledger.table(&parse(table)).unwrap().hits.len()

@@ -1,9 +1,8 @@
 //! Closing a link, and what arrives for it afterwards.
 
 use pitlink_ledger::{Action, AdjustmentKind, Code, LinkSpec};
-
-use crate::harness::floors::{levels, link, meter, move_to};
-use crate::harness::{Casino, Expect, FULL, TENTH, money, parse};
+use pitlink_miniature::ledger::floors::{levels, link, meter, move_to};
+use pitlink_miniature::ledger::{Casino, Expect, FULL, TENTH, money, parse};
 
 /// On the same terms as `blazing`, with other rates and an empty meter.
 fn empty(name: &str) -> LinkSpec {

@@ -1,8 +1,7 @@
 //! The parts of a floor that touch no money.
 
 use pitlink_ledger::{Code, Controls, SideBetSpec};
-
-use crate::harness::{Casino, Expect, money, parse};
+use pitlink_miniature::ledger::{Casino, Expect, money, parse};
 
 #[test]
 fn the_camera_is_for_wins_over_its_threshold() {

@@ -5,8 +5,7 @@ use std::time::Duration;
 use pitlink_ledger::{
     Action, Code, Command, Delivery, Event, Incarnation, Operation, Request, Sequence, Timestamp,
 };
-
-use crate::harness::{Casino, EXECUTIVE, Expect, FULL, TENTH, money, parse};
+use pitlink_miniature::ledger::{Casino, EXECUTIVE, Expect, FULL, TENTH, money, parse};
 
 fn start(casino: &mut Casino, spots: &str) -> Event {
     casino.event("N1", Action::Start(casino.wagers("N1", spots)))

@@ -1,9 +1,8 @@
 //! Pays of so many times the wager, from the tray or off the meter.
 
 use pitlink_ledger::{Code, FixedPays, HitStatus};
-
-use crate::harness::floors::add_levels;
-use crate::harness::{Casino, Expect, FIXED, FULL, money};
+use pitlink_miniature::ledger::floors::add_levels;
+use pitlink_miniature::ledger::{Casino, Expect, FIXED, FULL, money};
 
 fn off_the_meter(opening: &str) -> Casino {
     Casino::with(|floor| {

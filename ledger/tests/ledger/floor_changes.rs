@@ -1,10 +1,9 @@
 //! Applying a floor over live meters.
 
 use pitlink_ledger::{Code, Floor, FloorVersion, LinkSpec, MeterSpec, Operation};
+use pitlink_miniature::ledger::floors::{house, link, move_to, paytable};
+use pitlink_miniature::ledger::{Casino, Expect, FULL, money, parse};
 use pitlink_rules::Game;
-
-use crate::harness::floors::{house, link, move_to, paytable};
-use crate::harness::{Casino, Expect, FULL, money, parse};
 
 #[test]
 fn a_live_meter_is_never_reset_and_new_rates_count_from_then_on() {

@@ -1,9 +1,8 @@
 //! Prizes that the casino sets and owns.
 
 use pitlink_ledger::{AdjustmentKind, Code, Floor};
-
-use crate::harness::floors::{house, link};
-use crate::harness::{Casino, Expect, FULL, TENTH, money};
+use pitlink_miniature::ledger::floors::{house, link};
+use pitlink_miniature::ledger::{Casino, Expect, FULL, TENTH, money};
 
 fn casino() -> Casino {
     Casino::with(|floor| floor.links = vec![house("blazing", "1000.05"), link("players")])

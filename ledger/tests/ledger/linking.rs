@@ -3,10 +3,9 @@
 use std::time::Duration;
 
 use pitlink_ledger::{FixedPays, Floor, Profile};
+use pitlink_miniature::ledger::floors::{add_levels, house, paytable, usual};
+use pitlink_miniature::ledger::{money, parse};
 use pitlink_rules::{BaseGame, Game};
-
-use crate::harness::floors::{add_levels, house, paytable, usual};
-use crate::harness::{money, parse};
 
 /// The edited floor has one error, at `key`, and it says all of `words`.
 #[track_caller]
@@ -125,7 +124,9 @@ fn the_rates_of_all_meters_add_up_to_100_percent_at_most() {
 fn a_link_has_just_the_meters_that_its_paytable_pays_from() {
     assert_error("meters", &["lacks the meter main"], |floor| floor.links[0].meters.clear());
     assert_error("name", &["never be won"], |floor| {
-        floor.links[0].meters.push(crate::harness::floors::meter("spare", "0", "0", "1%", "0%"));
+        floor.links[0]
+            .meters
+            .push(pitlink_miniature::ledger::floors::meter("spare", "0", "0", "1%", "0%"));
     });
 }
 

@@ -2,8 +2,6 @@
 
 #![allow(clippy::unwrap_used)]
 
-mod harness;
-
 mod access;
 mod adjustments;
 mod authority;

@@ -1,8 +1,7 @@
 //! Hits that an executive enters afterwards.
 
 use pitlink_ledger::{Code, FixedPays, HitStatus};
-
-use crate::harness::{Casino, Expect, FIXED, FULL, TENTH};
+use pitlink_miniature::ledger::{Casino, Expect, FIXED, FULL, TENTH};
 
 #[test]
 fn a_missed_hit_is_flagged_and_paid_from_the_meter_as_it_is_now() {

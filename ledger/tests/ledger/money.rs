@@ -1,10 +1,9 @@
 //! Contributions, caps, rounding and reseeds.
 
 use pitlink_ledger::{Books, Working};
+use pitlink_miniature::ledger::floors::{add_levels, meter};
+use pitlink_miniature::ledger::{Casino, Expect, FULL, TENTH, money};
 use pitlink_rules::Rate;
-
-use crate::harness::floors::{add_levels, meter};
-use crate::harness::{Casino, Expect, FULL, TENTH, money};
 
 #[test]
 fn each_wager_feeds_every_meter_and_reserve_of_its_own_link() {

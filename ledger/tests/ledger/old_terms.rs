@@ -1,10 +1,9 @@
 //! Rounds that were dealt on terms other than the floor's, and the suspense account.
 
 use pitlink_ledger::{Action, Code, Operation, Start};
+use pitlink_miniature::ledger::floors::{link, move_to, paytable};
+use pitlink_miniature::ledger::{Casino, Expect, FULL, money, parse, path};
 use pitlink_rules::{BaseGame, Game};
-
-use crate::harness::floors::{link, move_to, paytable};
-use crate::harness::{Casino, Expect, FULL, money, parse, path};
 
 fn start_with(casino: &mut Casino, code: Code, edit: impl FnOnce(&mut Start)) -> String {
     let mut start = casino.wagers("N1", "1 2");

@@ -1,9 +1,8 @@
 //! The order in which one round's hits on a meter are paid.
 
 use pitlink_ledger::{HitId, Order};
+use pitlink_miniature::ledger::{Casino, Expect, FULL, TENTH};
 use pitlink_rules::Hand;
-
-use crate::harness::{Casino, Expect, FULL, TENTH};
 
 /// Five seats wager, so the meter stands at $50,001.00 with 20 cents in reserve.
 fn round<const N: usize>(order: Order, hits: [(&str, Hand); N]) -> (Casino, [HitId; N]) {

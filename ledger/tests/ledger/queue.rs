@@ -1,10 +1,11 @@
 //! Who is paid first between tables.
 
 use pitlink_ledger::{Code, HitStatus, Operation, Verdict, Wait};
+use pitlink_miniature::ledger::floors::add_levels;
+use pitlink_miniature::ledger::{
+    Casino, Expect, FIXED, FULL, SOUTH_EXECUTIVE, TENTH, money, parse,
+};
 use pitlink_rules::Hand;
-
-use crate::harness::floors::add_levels;
-use crate::harness::{Casino, Expect, FIXED, FULL, SOUTH_EXECUTIVE, TENTH, money, parse};
 
 #[test]
 fn a_quick_supervisor_wins_nothing_and_the_waiting_table_plays_on() {
@@ -118,7 +119,7 @@ fn other_meters_neither_close_nor_wait() {
 #[test]
 fn a_meter_of_the_same_name_on_the_other_sensor_does_not_close() {
     let mut casino = Casino::with(|floor| {
-        floor.links.push(crate::harness::floors::link("second"));
+        floor.links.push(pitlink_miniature::ledger::floors::link("second"));
         floor.tables[0].sensors.push(parse("second"));
     });
     casino.start("N1", "1 1/2");

@@ -2,8 +2,7 @@
 
 use pitlink_ledger::limits::READINGS_INTERVAL;
 use pitlink_ledger::{Account, Action, Fact, Position};
-
-use crate::harness::{Casino, Expect, floors, money, path};
+use pitlink_miniature::ledger::{Casino, Expect, floors, money, path};
 
 #[test]
 fn readings_come_at_each_interval_with_the_books_and_terms_and_move_no_money() {

@@ -4,8 +4,7 @@ use pitlink_ledger::{
     Action, Answer, Code, Doubt, Epoch, HitId, HitStatus, Lost, Operation, Recall, RoundNumber,
     Verdict,
 };
-
-use crate::harness::{
+use pitlink_miniature::ledger::{
     Casino, EXECUTIVE, Expect, FIXED, FULL, NORTH_SUPERVISOR, TENTH, money, parse,
 };
 

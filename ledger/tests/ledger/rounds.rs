@@ -1,9 +1,8 @@
 //! The steps of one round.
 
 use pitlink_ledger::{Action, Code, HitStatus, Keying};
+use pitlink_miniature::ledger::{Casino, Expect, FIXED, FULL, TENTH, parse};
 use pitlink_rules::Hand;
-
-use crate::harness::{Casino, Expect, FIXED, FULL, TENTH, parse};
 
 #[test]
 fn end_game_waits_for_this_tables_undecided_hits_only() {

@@ -3,9 +3,8 @@
 use std::time::Duration;
 
 use pitlink_ledger::{Action, Balance, Code, HitId, Keying, Operation};
+use pitlink_miniature::ledger::{Casino, Expect, FULL, TENTH, money};
 use pitlink_rules::Money;
-
-use crate::harness::{Casino, Expect, FULL, TENTH, money};
 
 fn shortfall(casino: &Casino, hit: HitId) -> Money {
     casino.hit(hit).award().unwrap().shortfall

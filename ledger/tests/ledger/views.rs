@@ -1,9 +1,8 @@
 //! What agents are shown, and how a node learns that it has changed.
 
 use pitlink_ledger::{Command, FloorVersion, Operation, TableView, Timestamp};
-
-use crate::harness::floors::{link, move_to};
-use crate::harness::{Casino, EXECUTIVE, Expect, FULL, TENTH, parse};
+use pitlink_miniature::ledger::floors::{link, move_to};
+use pitlink_miniature::ledger::{Casino, EXECUTIVE, Expect, FULL, TENTH, parse};
 
 fn view(casino: &Casino, table: &str) -> TableView {
     casino.replica.ledger.table_view(&parse(table)).unwrap()

@@ -1,9 +1,8 @@
 //! Voiding a misdealt round.
 
 use pitlink_ledger::{Action, Code, HitStatus};
-
-use crate::harness::floors::{add_levels, meter};
-use crate::harness::{Casino, Expect, FIXED, FULL, TENTH, money, parse};
+use pitlink_miniature::ledger::floors::{add_levels, meter};
+use pitlink_miniature::ledger::{Casino, Expect, FIXED, FULL, TENTH, money, parse};
 
 #[test]
 fn a_void_takes_back_what_the_round_put_in_once() {

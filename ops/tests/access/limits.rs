@@ -1,14 +1,13 @@
 //! Each stated limit is refused by name, and one pit's flood leaves room for the others.
 
 use pitlink::local::PATIENCE;
+use pitlink_harness::Casino;
+use pitlink_harness::visitor::{Session, agent_channel, event};
 use pitlink_ledger::limits::{BATCH_EVENTS_MAX, WRONG_SWIPES_MAX};
 use pitlink_ledger::{Action, Operation, Refusal, RequestId, Topic, Verdict};
 use pitlink_proto::pb::agent_service_client::AgentServiceClient;
 use pitlink_proto::{AGENT_MESSAGE_BYTES_MAX, CardToken, Submission, Wire, pb};
 use tonic::Code;
-
-use crate::harness::Casino;
-use crate::visitor::{Session, agent_channel, event};
 
 #[tokio::test]
 async fn a_message_that_is_too_large_or_too_full_ends_its_stream_with_the_limit() {

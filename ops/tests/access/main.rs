@@ -2,11 +2,5 @@
 
 #![allow(clippy::unwrap_used)]
 
-#[allow(dead_code, reason = "shared with the other test targets")]
-#[path = "../cluster/harness.rs"]
-mod harness;
 mod limits;
 mod roles;
-#[allow(dead_code, reason = "shared with the other test targets")]
-#[path = "../cluster/visitor.rs"]
-mod visitor;

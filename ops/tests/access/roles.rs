@@ -6,6 +6,8 @@ use std::time::Duration;
 use anyhow::ensure;
 use pitlink::layout::Layout;
 use pitlink::local::{PATIENCE, until};
+use pitlink_harness::Casino;
+use pitlink_harness::visitor::{self, Session};
 use pitlink_ledger::{Action, Entry, Fact, NodeId, Operation, Revocation, Topic};
 use pitlink_proto::tls::{self, Authority, Credentials, Identity, Role, TlsFiles};
 use pitlink_proto::{DESCRIPTORS, Record, Submission, pb};
@@ -15,8 +17,6 @@ use tonic::transport::Channel;
 use tonic::{Code, Request, Status};
 
 use self::Caller::*;
-use crate::harness::Casino;
-use crate::visitor::{self, Session};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Caller {

@@ -1,13 +1,12 @@
 //! The commands against a real cluster and its backup, held to totals worked out by hand.
 
 use pitlink::commands::books::report;
+use pitlink_harness::{Casino, binary};
 use pitlink_ledger::{Books, Entry, Position};
+use pitlink_miniature::ledger::{money, parse};
 use pitlink_proto::Record;
 use pitlink_raft::Backup;
 use serde_json::{Value, json};
-
-use crate::cluster::{BINARY, Casino};
-use crate::harness::{money, parse};
 
 /// Four wagers on `blazing` in the north and two in the south, one on `levels`, a $25 pay, 10% of
 /// $50,001.00, all of $45,001.10, a voided round, and $10 added.
@@ -42,7 +41,7 @@ async fn rows(casino: &Casino, command: &str, columns: &str) -> Vec<String> {
 }
 
 async fn printed(casino: &Casino, arguments: &str) -> String {
-    let mut command = tokio::process::Command::new(BINARY);
+    let mut command = tokio::process::Command::new(binary().unwrap());
     command.args(arguments.split(' ')).arg("--config").arg(&casino.client_config);
     let output = command.env_remove("PITLINK_NODES").output().await.unwrap();
     assert!(output.status.success(), "{output:?}");

@@ -1,9 +1,8 @@
 //! The three forms of a report.
 
 use pitlink::commands::books::sheet::{Cell, Columns, Format, Sheet};
+use pitlink_miniature::ledger::money;
 use serde_json::{Value, json};
-
-use crate::harness::money;
 
 fn written(format: Format, names: &[&str]) -> String {
     let mut out = Vec::new();

@@ -2,11 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use pitlink_harness::Casino;
 use pitlink_ledger::{Code, Refusal, Verdict};
+use pitlink_miniature::ledger::parse;
 use pitlink_proto::CardToken;
-
-use crate::cluster::Casino;
-use crate::harness::parse;
 
 fn files_holding(folder: &Path, wanted: &[u8]) -> Vec<PathBuf> {
     let mut found = Vec::new();

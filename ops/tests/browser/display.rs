@@ -1,7 +1,8 @@
 //! What players see.
 
+use pitlink_harness::parse_floor;
+
 use crate::browser::{LANDSCAPE, PORTRAIT};
-use crate::harness::parse_floor;
 use crate::venue::{open, page};
 
 /// Keeps every text that the meter ever shows.

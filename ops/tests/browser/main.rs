@@ -6,9 +6,6 @@ mod browser;
 mod console;
 mod display;
 mod driver;
-#[allow(dead_code, reason = "shared with the other test targets")]
-#[path = "../cluster/harness.rs"]
-mod harness;
 mod outages;
 mod overview;
 mod venue;

@@ -7,11 +7,11 @@ use std::sync::atomic::{AtomicU16, Ordering};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use pitlink::layout::EXAMPLE_FLOOR;
 use pitlink::local::{Cluster, Plan, Process};
+use pitlink_harness::{Casino, parse_floor};
 use pitlink_ledger::NodeId;
 use tokio::sync::{Mutex, MutexGuard};
 
 use crate::browser::Browser;
-use crate::harness::{Casino, parse_floor};
 
 static NEXT_PORT: AtomicU16 = AtomicU16::new(7500);
 /// One browser at a time is as much as a small machine can bear beside a cluster.

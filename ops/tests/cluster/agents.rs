@@ -4,9 +4,8 @@ use std::time::Duration;
 
 use anyhow::ensure;
 use pitlink::local::until;
+use pitlink_harness::Casino;
 use pitlink_ledger::{Code, HitStatus, PitName, TableName};
-
-use crate::harness::Casino;
 
 fn south() -> (PitName, TableName) {
     ("south-1".parse().unwrap(), "S1".parse().unwrap())

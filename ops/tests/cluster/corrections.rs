@@ -1,9 +1,8 @@
 //! Changing a live floor and correcting the books, from the command line.
 
+use pitlink_harness::{Casino, floor_text, parse_floor};
 use pitlink_ledger::{Code, Order, Verdict};
 use pitlink_rules::Money;
-
-use crate::harness::{Casino, floor_text, parse_floor};
 
 fn money(text: &str) -> Money {
     text.parse().unwrap()

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::process::Stdio;
 
 use pitlink::local::{Console, PATIENCE, until};
+use pitlink_harness::{binary, run};
 use pitlink_ledger::Verdict;
 use pitlink_proto::CardToken;
 use pitlink_rules::Hand;
@@ -11,8 +12,6 @@ use rustix::process::{Pid, Signal, kill_process};
 use serde_json::Value;
 use tokio::io::AsyncReadExt;
 use tokio::process::{Child, Command};
-
-use crate::harness::{BINARY, run};
 
 /// How many processes have this folder on their command line.
 fn processes_in(dir: &Path) -> usize {
@@ -23,7 +22,7 @@ fn processes_in(dir: &Path) -> usize {
 }
 
 fn endless_demo(dir: &Path) -> Child {
-    let mut command = Command::new(BINARY);
+    let mut command = Command::new(binary().unwrap());
     command.args(["demo", "--json", "--dir"]).arg(dir).kill_on_drop(true);
     command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
 }

@@ -1,14 +1,12 @@
 //! From `pitlink init` to a paid hit, by the commands that it prints.
 
 use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
 
 use pitlink::local::{Console, Process};
+use pitlink_harness::{binary, run};
 use pitlink_ledger::Verdict;
 use pitlink_proto::CardToken;
 use pitlink_rules::Hand;
-
-use crate::harness::{BINARY, run};
 
 #[tokio::test]
 async fn init_gives_a_cluster_that_pays_a_hit() {
@@ -23,7 +21,7 @@ async fn init_gives_a_cluster_that_pays_a_hit() {
     let mut processes = Vec::new();
     for config in made["nodes"].as_array().unwrap() {
         let mut node =
-            Process::new(Path::new(BINARY), "node", dir.path().join(config.as_str().unwrap()));
+            Process::new(&binary().unwrap(), "node", dir.path().join(config.as_str().unwrap()));
         node.start().await.unwrap();
         processes.push(node);
     }
@@ -35,7 +33,7 @@ async fn init_gives_a_cluster_that_pays_a_hit() {
     let any_port =
         std::fs::read_to_string(&config).unwrap().replace(":7481", ":0").replace(":8481", ":0");
     std::fs::write(&config, any_port).unwrap();
-    let mut agent = Process::new(Path::new(BINARY), "agent", config);
+    let mut agent = Process::new(&binary().unwrap(), "agent", config);
     let console = Console::new(agent.start().await.unwrap());
     console.until_linked().await.unwrap();
     let (table, seat) = ("N1".parse().unwrap(), "3".parse().unwrap());

@@ -6,8 +6,6 @@ mod agents;
 mod corrections;
 mod demo;
 mod first_run;
-mod harness;
 mod nodes;
 mod protocol;
 mod scenarios;
-mod visitor;

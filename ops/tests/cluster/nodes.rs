@@ -2,10 +2,9 @@
 
 use std::time::Duration;
 
+use pitlink_harness::Casino;
 use pitlink_ledger::{Code, NodeId};
 use pitlink_node::Snapshots;
-
-use crate::harness::Casino;
 
 #[tokio::test]
 async fn a_claim_goes_on_after_its_leader_is_killed() {

@@ -2,6 +2,8 @@
 
 use futures_util::StreamExt;
 use pitlink::local::until;
+use pitlink_harness::Casino;
+use pitlink_harness::visitor::{Session, channel, event};
 use pitlink_ledger::{Action, Keying, Position, Seats, Sensor, Stake, Start, Timestamp};
 use pitlink_proto::pb;
 use pitlink_proto::pb::agent_service_client::AgentServiceClient;
@@ -10,9 +12,6 @@ use pitlink_rules::{BaseGame, Hand, Money};
 use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::health_client::HealthClient;
 use tonic_reflection::pb::v1 as reflection;
-
-use crate::harness::Casino;
-use crate::visitor::{Session, channel, event};
 
 /// Seats 1 and 2 on the link `blazing`.
 fn start(casino: &Casino, change: impl FnOnce(&mut Stake)) -> Action {

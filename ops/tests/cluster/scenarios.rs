@@ -1,6 +1,6 @@
 //! The recorded scenarios, through two agents and three nodes.
 
-use crate::harness::{Casino, scenario_file};
+use pitlink_harness::{Casino, scenario_file};
 
 async fn gives_its_recorded_result(name: &str) {
     let read =

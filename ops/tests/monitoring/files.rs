@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 use std::process::Command;
 
-use crate::harness::BINARY;
+use pitlink_harness::binary;
+
 use crate::tools::{path, read, succeed};
 
 fn after(text: &str, prefix: &str) -> Vec<String> {
@@ -43,7 +44,11 @@ fn the_commands_and_pages_that_the_runbook_names_exist() {
     let commands: BTreeSet<_> = quoted.filter_map(|code| code.strip_prefix("pitlink ")).collect();
     assert!(commands.len() > 10, "{commands:?}");
     for command in commands {
-        let help = succeed("pitlink", Command::new(BINARY).args(command.split(' ')).arg("-h"), "");
+        let help = succeed(
+            "pitlink",
+            Command::new(binary().unwrap()).args(command.split(' ')).arg("-h"),
+            "",
+        );
         let verbs: Vec<_> = command.split(' ').filter(|word| !word.starts_with('-')).collect();
         assert!(help.contains(&format!("Usage: pitlink {}", verbs.join(" "))), "{command}: {help}");
     }
@@ -58,10 +63,18 @@ fn the_units_are_valid_hardened_and_run_real_commands() {
     for name in ["pitlink-node.service", "pitlink-agent.service"] {
         let text = read(&format!("ops/deploy/systemd/{name}"));
         let arguments = after(&text, "ExecStart=/usr/local/bin/pitlink ").remove(0);
-        succeed("pitlink", Command::new(BINARY).args(arguments.split(' ')).arg("-h"), "");
+        succeed(
+            "pitlink",
+            Command::new(binary().unwrap()).args(arguments.split(' ')).arg("-h"),
+            "",
+        );
 
         let unit = dir.path().join(name);
-        std::fs::write(&unit, text.replace("/usr/local/bin/pitlink", BINARY)).unwrap();
+        std::fs::write(
+            &unit,
+            text.replace("/usr/local/bin/pitlink", binary().unwrap().to_str().unwrap()),
+        )
+        .unwrap();
         let analyze = |arguments: &[&str]| {
             succeed("systemd", Command::new("systemd-analyze").args(arguments).arg(&unit), "")
         };

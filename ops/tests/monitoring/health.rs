@@ -4,9 +4,9 @@ use std::net::SocketAddr;
 
 use anyhow::ensure;
 use pitlink::local::until;
+use pitlink_harness::Casino;
 use pitlink_ledger::NodeId;
 
-use crate::harness::Casino;
 use crate::tools::{get, monitor};
 
 async fn until_readiness(address: SocketAddr, status: u16, words: &str) {

@@ -2,9 +2,8 @@
 
 use anyhow::ensure;
 use pitlink::local::{Process, until};
+use pitlink_harness::Casino;
 use serde_json::{Value, json};
-
-use crate::harness::Casino;
 
 /// Each line about table S1, as its message, hit, status and amount.
 fn trail(process: &Process) -> anyhow::Result<Vec<Value>> {

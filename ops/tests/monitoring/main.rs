@@ -2,9 +2,6 @@
 #![allow(clippy::unwrap_used)]
 
 mod files;
-#[allow(dead_code, reason = "shared with the other test targets")]
-#[path = "../cluster/harness.rs"]
-mod harness;
 mod health;
 mod logs;
 mod prometheus;

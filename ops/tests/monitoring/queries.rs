@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 use std::process::Command;
 
+use pitlink_harness::Casino;
 use pitlink_ledger::{Code, FixedPays};
 use pitlink_rules::Money;
 use serde_json::Value;
 
-use crate::harness::Casino;
 use crate::prometheus::Prometheus;
 use crate::tools::{get, monitor, read, succeed};
 

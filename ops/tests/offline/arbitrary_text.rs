@@ -3,12 +3,11 @@
 use pitlink::replay::replay;
 use pitlink::{script, text};
 use pitlink_ledger::HitStatus;
+use pitlink_miniature::floor_text::{file, floor};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
-
-use crate::floors::{file, floor};
 
 const FLOORS: [&str; 4] = [
     include_str!("../../../examples/scenarios/floor.toml"),

@@ -1,9 +1,9 @@
 //! `pitlink check`, from outside.
 
+use pitlink_miniature::floor_text::{FLOOR, edited};
 use serde_json::json;
 
 use crate::binary::{Saved, pitlink};
-use crate::floors::{FLOOR, edited};
 
 #[test]
 fn warnings_alone_pass() {

@@ -1,9 +1,9 @@
 //! Files as editors and shells save them.
 
 use pitlink::text::{self, NotText, decode};
+use pitlink_miniature::floor_text::{FLOOR, edited};
 
 use crate::binary::{Saved, pitlink};
-use crate::floors::{FLOOR, edited};
 
 const TEXT: &str = "# Café – north\nN1 start 1\n";
 

@@ -4,10 +4,10 @@
 use pitlink::replay::{Outcome, Undelivered, replay};
 use pitlink::script::parse;
 use pitlink_ledger::Code;
+use pitlink_miniature::floor_text::{FLOOR, METER, SECOND_TABLE, edited, floor, with_link_keys};
 use serde_json::json;
 
 use crate::binary::{Saved, pitlink};
-use crate::floors::{FLOOR, METER, SECOND_TABLE, edited, floor, with_link_keys};
 
 /// Plays lines that are separated by semicolons, with a second table, S1.
 fn play(floor_text: &str, lines: &str) -> Outcome {

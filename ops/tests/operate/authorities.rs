@@ -7,11 +7,11 @@ use std::time::Duration;
 use anyhow::ensure;
 use pitlink::client::{Client, ClientConfig};
 use pitlink::local::{Cluster, PATIENCE, Plan, until};
+use pitlink_harness::{binary, floor_text, parse_floor};
 use pitlink_ledger::NodeId;
 use pitlink_node::TimingPreset;
 
 use crate::certificates::HOLDERS;
-use crate::harness::{BINARY, floor_text, parse_floor};
 use crate::load::Load;
 use crate::manual::{self, bash};
 use crate::operator::{all_well, ok, open, refused};
@@ -24,7 +24,7 @@ const MAKE_INTERMEDIATE: &str = "openssl req -x509 -newkey ec -pkeyopt ec_paramg
 
 async fn prepare(dir: &Path) -> Cluster {
     pitlink_proto::tls::install_provider();
-    let mut plan = Plan::new(Path::new(BINARY), dir, parse_floor(&floor_text()));
+    let mut plan = Plan::new(&binary().unwrap(), dir, parse_floor(&floor_text()));
     plan.timing = TimingPreset::DistantSites;
     Cluster::prepare(plan).await.unwrap()
 }

@@ -1,14 +1,13 @@
 //! Issuing, renewing and revoking under the cluster's own authority.
 
 use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
 
 use anyhow::ensure;
 use pitlink::local::{Process, until};
+use pitlink_harness::{Casino, binary};
 use pitlink_ledger::{PitName, TableName};
 use serde_json::Value;
 
-use crate::harness::{BINARY, Casino};
 use crate::load::Load;
 use crate::operator::{all_well, list, ok, open, refused, run};
 
@@ -48,7 +47,7 @@ async fn issuing_a_certificate() {
     let ports = "--listen 127.0.0.1:0 --metrics-listen 127.0.0.1:0";
     ok(&casino, &format!("cert issue agent south-1 --out spare {ports}")).await;
     let config = casino.layout.dir().join("spare/agent.toml");
-    let mut spare = Process::new(Path::new(BINARY), "agent", config);
+    let mut spare = Process::new(&binary().unwrap(), "agent", config);
     spare.start().await.unwrap();
     casino.agents.insert(pit, spare);
     casino.play("S1 heal\nS1 start 1 2\nS1 heal").await;

@@ -6,11 +6,11 @@ use std::time::Duration;
 use pitlink::client::ClientConfig;
 use pitlink::commands::operate::admin::{Admin, request_id};
 use pitlink::local::PATIENCE;
+use pitlink_harness::{Casino, binary};
 use pitlink_ledger::{NodeId, Topic};
 use pitlink_proto::pb;
 use serde_json::{Value, json};
 
-use crate::harness::{BINARY, Casino};
 use crate::load::Load;
 use crate::operator::{
     all_well, list, notes, ok, open, open_at, refused, run, status_when, survivable_sites,
@@ -125,7 +125,7 @@ async fn of_drills_that_start_at_once_only_one_runs() {
 async fn a_drill_ends_by_itself_when_its_command_is_killed() {
     let casino = open().await;
     let load = Load::start(&casino);
-    let mut command = tokio::process::Command::new(BINARY)
+    let mut command = tokio::process::Command::new(binary().unwrap())
         .args("drill node 2 --seconds 15 --timeout 60 --report cut.json --config".split(' '))
         .arg(&casino.client_config)
         .env_remove("PITLINK_NODES")

@@ -4,11 +4,11 @@ use std::fs;
 
 use pitlink::client::ClientConfig;
 use pitlink::local::PATIENCE;
+use pitlink_harness::binary;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use tokio::process::Command;
 
-use crate::harness::BINARY;
 use crate::manual::{self, bash, checkout};
 use crate::operator::{list, survivable_sites};
 
@@ -38,7 +38,11 @@ const AFTERWARDS: [&str; 3] = [
 async fn the_deployment_guide_works_as_written() {
     let work = tempfile::tempdir().unwrap();
     let (root, home) = (checkout(), work.path().join("admin/home"));
-    let pack = format!("'{0}/ops/build/archive.sh' '{0}' '{BINARY}' admin/home", root.display());
+    let pack = format!(
+        "'{0}/ops/build/archive.sh' '{0}' '{1}' admin/home",
+        root.display(),
+        binary().unwrap().display()
+    );
     bash(work.path(), &pack).await;
 
     let mut script = include_str!("machines.sh").to_owned();

@@ -6,9 +6,6 @@ mod authorities;
 mod certificates;
 mod drills;
 mod guide;
-#[allow(dead_code, reason = "shared with the other test targets")]
-#[path = "../cluster/harness.rs"]
-mod harness;
 mod load;
 mod manual;
 mod members;

@@ -1,12 +1,10 @@
 //! Moving the leader, and changing and restarting the members, while tables deal.
 
-use std::path::Path;
-
 use pitlink::local::{Party, Process};
+use pitlink_harness::{Casino, binary};
 use pitlink_ledger::{NodeId, Topic};
 use pitlink_proto::tls::Address;
 
-use crate::harness::{BINARY, Casino};
 use crate::load::Load;
 use crate::operator::{all_well, notes, ok, open, refused, status_when, survivable_sites, voters};
 
@@ -17,7 +15,7 @@ async fn add(casino: &mut Casino, id: u64, site: &str) -> Address {
     let added = ok(casino, &add).await;
     assert_eq!(added["node"], id);
     let config = casino.layout.dir().join(added["config"].as_str().unwrap());
-    casino.nodes.insert(NodeId(id), Process::new(Path::new(BINARY), "node", config));
+    casino.nodes.insert(NodeId(id), Process::new(&binary().unwrap(), "node", config));
     address
 }
 

@@ -2,12 +2,11 @@
 
 use anyhow::ensure;
 use pitlink::local::{Cluster, until};
+use pitlink_harness::{Casino, Ran};
 use pitlink_ledger::{Entry, Fact, Operation, Origin, Topic};
 use pitlink_node::TimingPreset;
 use pitlink_proto::{Record, pb};
 use serde_json::Value;
-
-use crate::harness::{self, Casino, Ran};
 
 pub async fn open() -> Casino {
     open_at(&["north", "south", "east"]).await
@@ -26,7 +25,7 @@ pub async fn open_at(sites: &[&str]) -> Casino {
 
 /// Runs in the cluster's folder, with patience for a busy machine.
 pub async fn run(cluster: &Cluster, arguments: &str) -> Ran {
-    harness::run(cluster.layout.dir(), &format!("{arguments} --timeout 60"), "").await
+    pitlink_harness::run(cluster.layout.dir(), &format!("{arguments} --timeout 60"), "").await
 }
 
 pub async fn ok(cluster: &Cluster, arguments: &str) -> Value {

@@ -5,13 +5,13 @@ use std::os::unix::fs::PermissionsExt;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use pitlink::local::Party;
+use pitlink_harness::{Ran, run};
 use pitlink_ledger::{Account, Books, Fact, Operation, Position, Topic};
 use pitlink_raft::{Backup, BackupError};
 use tempfile::TempDir;
 
 use crate::dealing::{commit, open};
 use crate::fixtures::committed;
-use crate::harness::{Ran, run};
 
 #[track_caller]
 fn refused(ran: &Ran, words: &str) {

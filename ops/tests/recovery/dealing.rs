@@ -2,11 +2,10 @@
 
 use anyhow::ensure;
 use pitlink::local::until;
+use pitlink_harness::Casino;
 use pitlink_ledger::Code;
 use pitlink_node::TimingPreset;
 use serde_json::Value;
-
-use crate::harness::Casino;
 
 pub async fn open() -> Casino {
     Casino::open_with(|plan| plan.timing = TimingPreset::DistantSites).await

@@ -9,12 +9,12 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use pitlink::local::{Cluster, Plan};
+use pitlink_harness::{Casino, binary, floor_text, parse_floor, run};
 use pitlink_ledger::{Books, HitStatus, NodeId, PitName};
 use pitlink_rules::Money;
 use tempfile::TempDir;
 
 use crate::dealing::{commit, operate};
-use crate::harness::{BINARY, Casino, floor_text, parse_floor, run};
 use crate::succession::restore;
 
 const NODE: NodeId = NodeId(1);
@@ -58,7 +58,7 @@ async fn write(to: &Path) {
 /// With new certificates, and no process running.
 async fn cluster_on(fixtures: &Path, dir: &Path) -> Cluster {
     pitlink_proto::tls::install_provider();
-    let mut plan = Plan::new(Path::new(BINARY), dir, parse_floor(&floor_text()));
+    let mut plan = Plan::new(&binary().unwrap(), dir, parse_floor(&floor_text()));
     plan.sites.truncate(1);
     let cluster = Cluster::prepare(plan).await.unwrap();
     fs::remove_dir_all(cluster.nodes[&NODE].data_dir()).unwrap();

@@ -5,10 +5,9 @@ use std::path::Path;
 use anyhow::ensure;
 use pitlink::config_file;
 use pitlink::local::{Cluster, Process, until};
+use pitlink_harness::{binary, run};
 use pitlink_ledger::{Epoch, NodeId};
 use serde_json::Value;
-
-use crate::harness::{BINARY, run};
 
 pub async fn lose_every_node(casino: &mut Cluster) {
     for id in casino.nodes.keys().copied().collect::<Vec<_>>() {
@@ -25,7 +24,7 @@ pub async fn restore(casino: &mut Cluster, file: &str) -> Value {
     for (old, config) in (1..).map(NodeId).zip(report["nodes"].as_array().unwrap()) {
         let config = dir.join(config.as_str().unwrap());
         listen_on_any_port(&config);
-        casino.nodes.insert(old, Process::new(Path::new(BINARY), "node", config));
+        casino.nodes.insert(old, Process::new(&binary().unwrap(), "node", config));
         casino.start_node(old).await.unwrap();
     }
     let epoch = Epoch(report["epoch"].as_str().unwrap().parse().unwrap());

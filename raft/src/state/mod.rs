@@ -35,6 +35,7 @@ use self::database::{Database, Loaded};
 pub use self::hash::StateHash;
 use self::lineage::Lineage;
 pub(crate) use self::machine::{Raft, Snapshot, SnapshotData, StateMachine};
+
 #[cfg(test)]
 pub(crate) use self::offline::Nobody;
 pub(crate) use self::waiters::{Answers, Waiters};

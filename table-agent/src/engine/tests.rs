@@ -1,13 +1,11 @@
 //! The engine turn by turn, on a real outbox whose writes can be made to fail.
 
-#[path = "../../tests/agent/casino.rs"]
-mod casino;
-
 use std::cell::Cell;
 use std::ops::Range;
 use std::rc::Rc;
 
 use pitlink_ledger::{Code, Delivery, Epoch, Event, Incarnation, Verdict};
+use pitlink_miniature::pits::{Casino, parse};
 use tempfile::TempDir;
 use tokio::sync::{mpsc, oneshot};
 use tokio_util::sync::CancellationToken;
@@ -15,7 +13,6 @@ use tokio_util::sync::CancellationToken;
 use super::*;
 use crate::outbox::{Outbox, OutboxError, Trouble};
 use crate::pit::{Changes, Retained, Swipe};
-use casino::{Casino, parse};
 
 #[derive(Default)]
 struct Gauges {

@@ -2,13 +2,13 @@
 
 use pitlink_ledger::limits::BATCH_EVENTS_MAX;
 use pitlink_ledger::{Answer, Code, Delivery, HitStatus, Phase, RoundNumber, refusal};
+use pitlink_miniature::pits::{Casino, parse};
 use pitlink_proto::{AGENT_MESSAGE_BYTES_MAX, Wire, pb};
 use pitlink_table_agent::pit::{Stored, Update};
 use prost::Message;
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 
-use crate::casino::{Casino, parse};
 use crate::driver::{Driver, confirm};
 
 #[test]

@@ -6,10 +6,9 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use pitlink_ledger::{Code, Event, Incarnation, Origin, TableName, Timestamp, Verdict};
+use pitlink_miniature::pits::{Casino, carded, parse};
 use pitlink_table_agent::api::{HitState, TableState};
 use pitlink_table_agent::pit::{Input, Pit, Retained, Stored, Swipe, Update};
-
-use crate::casino::{Casino, carded, parse};
 
 #[derive(Clone)]
 pub struct Driver {

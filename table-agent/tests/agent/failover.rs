@@ -3,10 +3,10 @@
 use std::future::ready;
 
 use pitlink_ledger::{Code, Fact, HitStatus, NodeId};
+use pitlink_miniature::pits::{CARD, parse};
 use pitlink_table_agent::api::ConnectionState;
 use serde_json::json;
 
-use crate::casino::{CARD, parse};
 use crate::mock_node::Health;
 use crate::rig::{Client, HEADERS, Rig, until};
 

@@ -1,7 +1,6 @@
 //! The agent against a real ledger: its logic alone, its outbox, and the whole of it over HTTP.
 #![allow(clippy::unwrap_used)]
 
-mod casino;
 mod delivery;
 mod driver;
 mod failover;

@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use pitlink_ledger::{Origin, PitName};
+use pitlink_miniature::pits::{Casino, parse};
 use pitlink_proto::pb::agent_service_server::{AgentService, AgentServiceServer};
 use pitlink_proto::tls::{self, Address, Credentials};
 use pitlink_proto::{Submission, Wire, pb};
@@ -12,8 +13,6 @@ use tokio::net::TcpListener;
 use tokio::sync::{mpsc, watch};
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status, Streaming};
-
-use crate::casino::{Casino, parse};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Health {

@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use pitlink_ledger::{Code, HitStatus};
+use pitlink_miniature::pits::{Casino, parse};
 use pitlink_table_agent::pit::{Swipe, Update};
 
-use crate::casino::{Casino, parse};
 use crate::driver::{Driver, confirm};
 
 #[test]

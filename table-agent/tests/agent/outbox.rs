@@ -4,11 +4,11 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use pitlink_ledger::{Operation, RoundNumber};
+use pitlink_miniature::pits::{Casino, parse};
 use pitlink_table_agent::outbox::{Outbox, Trouble};
 use pitlink_table_agent::pit::Stored;
 use tempfile::TempDir;
 
-use crate::casino::{Casino, parse};
 use crate::driver::{Driver, confirm};
 
 fn open(dir: &Path) -> Result<(Outbox, Stored), Trouble> {

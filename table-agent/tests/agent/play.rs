@@ -1,9 +1,9 @@
 //! What a table takes, refuses and shows.
 
 use pitlink_ledger::{Code, HitStatus, Operation, Order, Phase, RoundNumber, Verdict};
+use pitlink_miniature::pits::{Casino, parse};
 use pitlink_table_agent::pit::{Input, Swipe, Update};
 
-use crate::casino::{Casino, parse};
 use crate::driver::{Driver, confirm};
 
 #[test]

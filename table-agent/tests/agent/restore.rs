@@ -4,6 +4,7 @@ use pitlink_ledger::{
     Action, Code, Doubt, Epoch, Event, EventFact, Fact, HitId, HitStatus, Operation, Origin, Rank,
     RoundNumber, Verdict,
 };
+use pitlink_miniature::pits::{Casino, parse};
 use pitlink_proto::{CardToken, Submission};
 use pitlink_table_agent::api::DoubtState;
 use pitlink_table_agent::pit::Update;
@@ -11,7 +12,6 @@ use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 use serde_json::json;
 
-use crate::casino::{Casino, parse};
 use crate::driver::{Driver, confirm};
 use crate::mock_node::Health;
 use crate::rig::{Rig, until};

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
 use pitlink_ledger::{Code, NodeId};
+use pitlink_miniature::pits::{Casino, parse};
 use pitlink_proto::tls::{Authority, Credentials, Identity, Role, TlsFiles};
 use pitlink_table_agent::api::{ConnectionState, PitState, Refused, TableState};
 use pitlink_table_agent::{Agent, Config};
@@ -15,7 +16,6 @@ use tempfile::TempDir;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 
-use crate::casino::{Casino, parse};
 use crate::mock_node::{Health, MockNode};
 
 const PATIENCE: Duration = Duration::from_secs(60);

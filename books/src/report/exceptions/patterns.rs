@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use pitlink_ledger::{Action, Fact, RoundId, Seat, Seats, Spot, TableName};
+use pitlink_rules::counted;
 
 use super::{Exception, Kind, Seen};
-use pitlink_rules::counted;
 
 /// Each table's latest round.
 #[derive(Default)]

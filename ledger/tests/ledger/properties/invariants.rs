@@ -7,11 +7,10 @@ use pitlink_ledger::{
     Account, Action, Command, EventFact, Fact, HitState, LinkKind, Operation, Origin, Posting,
     Stake, Timestamp, Verdict,
 };
+use pitlink_miniature::any_log::{Choices, any_log, play};
+use pitlink_miniature::ledger::{Expect, Replica, State, money};
 use pitlink_rules::{Money, Pay};
 use proptest::test_runner::TestRunner;
-
-use super::any_log::{Choices, any_log, play};
-use crate::harness::{Expect, Replica, State, money};
 
 fn for_any_log(check: impl Fn(&[Choices])) {
     let outcome = TestRunner::new(super::seeded(32)).run(&any_log(), |log| {

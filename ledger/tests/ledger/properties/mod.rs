@@ -1,6 +1,5 @@
 //! What holds for any log.
 
-mod any_log;
 mod invariants;
 mod model;
 mod seat_order;

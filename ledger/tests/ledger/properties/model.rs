@@ -3,12 +3,11 @@
 //! The model counts in millionths and uses none of the ledger's arithmetic.
 
 use pitlink_ledger::{Action, FixedPays, Order, Verdict};
+use pitlink_miniature::ledger::floors::meter;
+use pitlink_miniature::ledger::{Casino, Expect, FIXED, FULL, TENTH};
 use pitlink_rules::Money;
 use proptest::prelude::*;
 use proptest::sample::select;
-
-use crate::harness::floors::meter;
-use crate::harness::{Casino, Expect, FIXED, FULL, TENTH};
 
 const TABLES: [&str; 3] = ["N1", "N2", "S1"];
 const DOLLAR: i64 = 1_000_000;

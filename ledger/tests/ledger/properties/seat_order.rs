@@ -1,11 +1,10 @@
 //! Keying and confirming in any order pays the same.
 
 use pitlink_ledger::{Books, Order, Verdict};
+use pitlink_miniature::ledger::{Casino, Expect, FULL, TENTH};
 use pitlink_rules::Money;
 use proptest::prelude::*;
 use proptest::sample::select;
-
-use crate::harness::{Casino, Expect, FULL, TENTH};
 
 const SEATS: [usize; 6] = [0, 1, 2, 3, 4, 5];
 

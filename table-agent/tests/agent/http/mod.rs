@@ -5,13 +5,13 @@ mod openapi;
 use std::fs;
 
 use pitlink_ledger::{Code, HitStatus, Phase};
+use pitlink_miniature::pits::{CARD, parse};
 use pitlink_proto::CardToken;
 use pitlink_table_agent::api::{EndRequest, StartRequest, VoidRequest};
 use pitlink_table_agent::{Agent, Config, StartError};
 use pitlink_web::ServeError;
 use serde_json::{Value, json};
 
-use crate::casino::{CARD, parse};
 use crate::mock_node::Health;
 use crate::rig::{HEADERS, Rig, tls_files, until};
 

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use pitlink_ledger::{Code, HitStatus, SideBetSpec};
+use pitlink_miniature::pits::{CARD, parse};
 use pitlink_rules::Hand;
 use serde_json::{Value, json};
 
-use crate::casino::{CARD, parse};
 use crate::rig::{Client, HEADERS, Rig};
 
 struct Document(Value);

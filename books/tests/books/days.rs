@@ -1,12 +1,12 @@
 //! Gaming days: their hours, their entries, and what it takes to find them.
 
 use jiff::tz::{self, TimeZoneDatabase};
-use pitlink::commands::books::calendar::{Calendar, Day};
-use pitlink::commands::books::report;
+use pitlink_books::calendar::{Calendar, Day};
+use pitlink_books::report;
 use pitlink_ledger::limits::READINGS_INTERVAL;
 use pitlink_ledger::{Controls, Position, Timestamp};
+use pitlink_miniature::ledger::{Casino, Expect, FULL, money, parse};
 
-use crate::harness::{Casino, Expect, FULL, money, parse};
 use crate::recorded::{Recorded, into, moment};
 
 const HOUR: u64 = 60 * 60 * 1_000;

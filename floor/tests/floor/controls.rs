@@ -1,10 +1,9 @@
 //! The `[controls]` section.
 
-use pitlink::floor_file::diff;
+use pitlink_floor::floor_file::diff;
 use pitlink_ledger::Controls;
+use pitlink_miniature::floor_text::{FLOOR, assert_notes, file, floor};
 use pitlink_rules::Money;
-
-use crate::floors::{FLOOR, assert_notes, file, floor};
 
 /// The heading is on line 19.
 fn with_controls(keys: &str) -> String {

@@ -1,6 +1,6 @@
 //! What a floor may do, but is warned about.
 
-use crate::floors::{FLOOR, METER, assert_notes, edited, file, with_link_keys};
+use pitlink_miniature::floor_text::{FLOOR, METER, assert_notes, edited, file, with_link_keys};
 
 #[track_caller]
 fn assert_warnings(text: &str, expected: &[(usize, &str)]) {

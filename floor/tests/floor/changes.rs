@@ -1,8 +1,9 @@
 //! One floor against an earlier one.
 
-use pitlink::floor_file::{change_warnings, diff};
-
-use crate::floors::{FLOOR, SECOND_TABLE, assert_notes, edited, file, floor, with_link_keys};
+use pitlink_floor::floor_file::{change_warnings, diff};
+use pitlink_miniature::floor_text::{
+    FLOOR, SECOND_TABLE, assert_notes, edited, file, floor, with_link_keys,
+};
 
 fn changes(old: &str, new: &str) -> Vec<String> {
     diff(&floor(old), &floor(new)).iter().map(ToString::to_string).collect()

@@ -1,8 +1,7 @@
 //! Every mistake is told in one run, on its line, and only once.
 
 use pitlink_ledger::Subject;
-
-use crate::floors::{FLOOR, SECOND_TABLE, assert_notes, edited, file};
+use pitlink_miniature::floor_text::{FLOOR, SECOND_TABLE, assert_notes, edited, file};
 
 #[test]
 fn one_mistake_gives_one_error() {

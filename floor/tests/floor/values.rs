@@ -3,11 +3,10 @@
 use std::time::Duration;
 
 use pitlink_ledger::{FixedPays, LinkKind, MeterSpec, Order, Profile};
-use pitlink_rules::{Money, Paytable, Rate};
-
-use crate::floors::{
+use pitlink_miniature::floor_text::{
     FLOOR, METER, SECOND_TABLE, assert_notes, edited, file, floor, with_link_keys,
 };
+use pitlink_rules::{Money, Paytable, Rate};
 
 #[test]
 fn keys_that_are_left_out_have_defaults() {

@@ -2,16 +2,15 @@
 
 use std::cell::Cell;
 
-use pitlink::commands::books::accounts::Accounts;
-use pitlink::commands::books::audit::{self, Head, Verification};
-use pitlink::commands::books::calendar::{Calendar, Day};
-use pitlink::commands::books::journal::Journal;
-use pitlink::commands::books::source::{Closing, Row, Source};
+use pitlink_books::accounts::Accounts;
+use pitlink_books::audit::{self, Head, Verification};
+use pitlink_books::calendar::{Calendar, Day};
+use pitlink_books::journal::Journal;
+use pitlink_books::source::{Closing, Row, Source};
 use pitlink_ledger::{Entry, Hit, HitId, Position, Timestamp};
+use pitlink_miniature::ledger::{Casino, parse};
+use pitlink_proto::JournalHash;
 use pitlink_proto::Record;
-use pitlink_raft::JournalHash;
-
-use crate::harness::{Casino, parse};
 
 #[derive(Clone)]
 pub struct Recorded {

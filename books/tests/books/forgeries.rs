@@ -1,17 +1,17 @@
 //! An honest journal always verifies, and an altered one fails at the entry that was altered.
 
-use pitlink::commands::books::audit::Head;
-use pitlink::commands::books::report::{self, Party};
+use pitlink_books::audit::Head;
+use pitlink_books::report::{self, Party};
 use pitlink_ledger::{
     Action, AdjustmentKind, Award, Books, Entry, Fact, HitState, Operation, Order, Position,
     Verdict,
 };
+use pitlink_miniature::any_log::{any_log, play};
+use pitlink_miniature::ledger::{Casino, Expect, FULL, TENTH, floors, money, parse};
 use pitlink_rules::Money;
 use proptest::strategy::{Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
 
-use crate::any_log::{any_log, play};
-use crate::harness::{Casino, Expect, FULL, TENTH, floors, money, parse};
 use crate::recorded::Recorded;
 
 /// The same ones in every run.

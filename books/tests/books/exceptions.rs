@@ -2,14 +2,14 @@
 
 use std::time::Duration;
 
-use pitlink::commands::books::report::exceptions::Kind;
-use pitlink::commands::books::report::{self, Exception};
+use pitlink_books::report::exceptions::Kind;
+use pitlink_books::report::{self, Exception};
 use pitlink_ledger::{
     Action, AdjustmentKind, HitId, Lost, Operation, Recall, RoundNumber, Topic, Verdict,
 };
+use pitlink_miniature::ledger::{Casino, Expect, FIXED, FULL, TENTH, floors, money, parse};
 use pitlink_rules::{BaseGame, Hand};
 
-use crate::harness::{Casino, Expect, FIXED, FULL, TENTH, floors, money, parse};
 use crate::recorded::{Recorded, into, moment};
 
 async fn found(casino: &Casino) -> Vec<Exception> {

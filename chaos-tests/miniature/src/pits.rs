@@ -1,4 +1,4 @@
-//! A real ledger in memory, with a small floor.
+//! The cluster's side for an agent's tests: a real ledger with a small floor.
 //!
 //! N1 and N2 are in pit north, S1 in pit south. All play `blazing`, which opens at $10,000; N1's
 //! second sensor plays `strict`, which takes no wager offline.
@@ -9,11 +9,9 @@ use pitlink_ledger::*;
 use pitlink_proto::{CardToken, Submission};
 use pitlink_rules::{BaseGame, Decks, Game, Money, Paytable};
 
-pub const CARD: &str = "4711-north-supervisor";
+pub use crate::ledger::parse;
 
-pub fn parse<T: std::str::FromStr<Err: std::fmt::Debug>>(text: &str) -> T {
-    text.parse().unwrap()
-}
+pub const CARD: &str = "4711-north-supervisor";
 
 #[derive(Clone)]
 pub struct Casino {

@@ -1,10 +1,9 @@
 //! Reading a script's lines.
 
-use pitlink::script::{Play, Step, parse};
+use pitlink_floor::script::{Play, Step, parse};
 use pitlink_ledger::{Code, Refusal, Verdict};
+use pitlink_miniature::floor_text::{FLOOR, SECOND_TABLE, floor};
 use pitlink_rules::Hand;
-
-use crate::floors::{FLOOR, SECOND_TABLE, floor};
 
 fn step(line: &str) -> Result<Step, Refusal> {
     parse(line, &floor(&format!("{FLOOR}{SECOND_TABLE}"))).remove(0).step

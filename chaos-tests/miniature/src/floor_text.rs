@@ -1,6 +1,6 @@
 //! A small sound floor, and edits to it.
 
-use pitlink::floor_file::{FloorFile, Note};
+use pitlink_floor::floor_file::{FloorFile, Note};
 use pitlink_ledger::Floor;
 
 /// The link is on lines 1 to 6, its meter on 7 to 10, and the table on 11 to 18.

@@ -1,8 +1,7 @@
 //! The side bets that a table lists.
 
-use pitlink::floor_file::diff;
-
-use crate::floors::{FLOOR, assert_notes, edited, file, floor};
+use pitlink_floor::floor_file::diff;
+use pitlink_miniature::floor_text::{FLOOR, assert_notes, edited, file, floor};
 
 /// The floor's limit is on line 1, and the entries are on lines 21 and on.
 fn offering(floor_limit: u32, entries: &[&str]) -> String {

@@ -11,8 +11,8 @@ use pitlink_ledger::{
 use pitlink_rules::{BaseGame, Hand, Money};
 use proptest::prelude::*;
 
-use crate::harness::floors::{add_levels, house, levels, link, meter, table};
-use crate::harness::{Casino, EXECUTIVE, FIXED, FULL, SOUTH_SUPERVISOR, TENTH, money, parse, path};
+use crate::ledger::floors::{add_levels, house, levels, link, meter, table};
+use crate::ledger::{Casino, EXECUTIVE, FIXED, FULL, SOUTH_SUPERVISOR, TENTH, money, parse, path};
 
 const TABLES: [&str; 4] = ["N1", "N2", "S1", "S2"];
 const LINKS: [&str; 6] = ["blazing", "levels", "small", "empty", "prize", "other-prize"];
@@ -117,7 +117,7 @@ impl Choices {
         };
         let mut event = casino.event(name, action);
         let offline = self.of(&[None, Some(Duration::MAX)]);
-        let mut pit = crate::harness::floors::site_of(name);
+        let mut pit = crate::ledger::floors::site_of(name);
         match self.below(40) {
             0 => event.round.number = RoundNumber(self.of(&[0, 1, u64::MAX])),
             1 => event.action = Action::Unreadable("unknown action".into()),

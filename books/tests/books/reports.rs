@@ -1,10 +1,10 @@
 //! Meters, wins, liability and settlement, over several days and at the edges of the rules.
 
-use pitlink::commands::books::report::{self, Party};
+use pitlink_books::report::{self, Party};
 use pitlink_ledger::{Action, HitStatus, Operation};
+use pitlink_miniature::ledger::{Casino, Expect, FIXED, FULL, TENTH, floors, money, parse};
 use pitlink_rules::Hand;
 
-use crate::harness::{Casino, Expect, FIXED, FULL, TENTH, floors, money, parse};
 use crate::recorded::{Recorded, into, moment};
 
 #[tokio::test]

@@ -1,4 +1,4 @@
-//! Finding the programs under test. Cargo tells a test only of its own package's binaries.
+//! Finding the programs under test. Cargo tells a library nothing of where they are.
 
 use std::path::PathBuf;
 

@@ -1,0 +1,10 @@
+//! The audit and the reports, on journals made in memory, where a test can set the clock, forge an
+//! entry or count what is read.
+
+#![allow(clippy::unwrap_used)]
+
+mod days;
+mod exceptions;
+mod forgeries;
+mod recorded;
+mod reports;
