@@ -17,6 +17,7 @@ Examples:
   pitlink apply floor.toml --dry-run
   pitlink apply floor.toml --over 7")]
 pub struct Args {
+    /// The floor file
     floor: PathBuf,
     /// Show what would change, and change nothing
     #[arg(long)]

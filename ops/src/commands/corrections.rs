@@ -22,6 +22,7 @@ pub enum Command {
         after_help = "Example:\n  pitlink decide 412 reject --reason 'Surveillance saw a six'"
     )]
     Decide {
+        /// Its number, as `pitlink awards` lists it
         hit: HitId,
         /// confirm or reject
         verdict: Verdict,
@@ -30,13 +31,16 @@ pub enum Command {
     },
     /// Void a misdealt round that has no award, as a supervisor
     Void {
+        /// The table's name
         table: TableName,
+        /// The round's number at that table
         round: RoundNumber,
         #[command(flatten)]
         signed: Signed,
     },
     /// Reverse an award, as an executive. Later awards stand
     BackOut {
+        /// Its number, as `pitlink awards` lists it
         hit: HitId,
         #[command(flatten)]
         signed: Signed,
@@ -46,10 +50,13 @@ pub enum Command {
         after_help = "Example:\n  pitlink missed-hit N1 88 3/2 three-sevens --reason 'On camera'"
     )]
     MissedHit {
+        /// The table's name
         table: TableName,
+        /// The round's number at that table
         round: RoundNumber,
         /// Such as 3, or 3/2 for the second sensor
         seat: Spot,
+        /// Such as three-sevens; `pitlink paytables NAME` lists them
         hand: Hand,
         /// The cards, to be checked against the hand
         cards: Vec<Card>,
@@ -58,8 +65,9 @@ pub enum Command {
     },
     /// Make good a cut-off table's shortfall from house money, as an executive
     TopUp {
+        /// Its number, as `pitlink awards` lists it
         hit: HitId,
-        /// [default: all of the shortfall]
+        /// How much to add [default: all of the shortfall]
         #[arg(long)]
         amount: Option<Money>,
         #[command(flatten)]
@@ -70,6 +78,7 @@ pub enum Command {
         after_help = "Example:\n  pitlink adjust blazing/main --kind seed-recovery --reserve -500 --reason 'Third quarter'"
     )]
     Adjust {
+        /// Such as blazing/main
         #[arg(value_name = "LINK/METER", value_parser = meter_path)]
         meter: MeterPath,
         /// malfunction, above-cap, seed-recovery, reserve-as-receipts or increase
@@ -82,8 +91,10 @@ pub enum Command {
     },
     /// Move money from one progressive meter to another, as an executive
     Transfer {
+        /// The meter that gives the money
         #[arg(value_name = "FROM_LINK/METER", value_parser = meter_path)]
         from: MeterPath,
+        /// The meter that gets it
         #[arg(value_name = "TO_LINK/METER", value_parser = meter_path)]
         to: MeterPath,
         #[command(flatten)]
@@ -96,6 +107,7 @@ pub enum Command {
     Link(LinkCommand),
     /// Take wagers out of the suspense account, as an executive
     Release {
+        /// How much to take out
         amount: Money,
         /// The meter that gets the money
         #[arg(long, value_name = "LINK/METER", value_parser = meter_path)]
@@ -121,6 +133,7 @@ Example:\n  pitlink reopen --reason 'All pits are back, and the cage agrees'")]
 pub enum LinkCommand {
     /// Close a link that no table is on any more
     Close {
+        /// The link's name
         link: LinkName,
         /// The link that takes its money, and any wagers that arrive late
         #[arg(long, value_name = "LINK")]

@@ -8,7 +8,10 @@ mod check;
 mod completions;
 mod corrections;
 mod demo;
+mod help;
 mod init;
+#[cfg(test)]
+mod manual;
 mod meters;
 mod node;
 mod odds;
@@ -23,7 +26,7 @@ pub mod status;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::daemon::DaemonArgs;
 use crate::output::{Exit, Output};
@@ -87,7 +90,12 @@ enum Command {
 
 pub fn main() -> ExitCode {
     pitlink_proto::tls::install_provider();
-    Cli::parse().run()
+    let parsed = Cli::from_arg_matches(&definition().get_matches());
+    parsed.unwrap_or_else(|error| error.format(&mut definition()).exit()).run()
+}
+
+fn definition() -> clap::Command {
+    help::grouped(Cli::command())
 }
 
 impl Cli {
@@ -103,7 +111,7 @@ impl Cli {
 impl Command {
     async fn run(self, output: Output) -> anyhow::Result<Exit> {
         match self {
-            Command::Completions(args) => completions::run(args),
+            Command::Completions(args) => completions::run(args, definition()),
             Command::Operate(command) => operate::run(command, output).await,
             Command::Recovery(command) => recovery::run(command, output).await,
             Command::Books(command) => books::run(command, output).await,

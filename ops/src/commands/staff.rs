@@ -27,6 +27,7 @@ pub struct Args {
 enum Action {
     /// Issue a card. Its token is printed once, and stored only as a hash
     Add {
+        /// The holder, as the journal will name them
         name: UserName,
         /// supervisor or executive
         #[arg(long)]
@@ -41,7 +42,10 @@ enum Action {
     /// List the staff
     List,
     /// Revoke a card
-    Revoke { name: UserName },
+    Revoke {
+        /// The card's holder
+        name: UserName,
+    },
 }
 
 #[derive(Serialize)]

@@ -32,3 +32,19 @@ fn the_environment_names_the_configuration_and_the_nodes() {
     silent.set_nonblocking(true).unwrap();
     assert!(silent.accept().is_ok(), "it called another address");
 }
+
+#[test]
+fn the_help_lists_each_command_under_who_uses_it() {
+    let help = pitlink(&["--help"]).stdout;
+    for (heading, command) in [
+        ("For the pit:", "meters"),
+        ("For supervisors and executives:", "back-out"),
+        ("For operators:", "restore"),
+        ("For auditors:", "report"),
+        ("Options:", "--json"),
+    ] {
+        let group = help.split("\n\n").find(|group| group.starts_with(heading)).expect(heading);
+        assert!(group.lines().any(|line| line.trim().starts_with(command)), "{group}");
+    }
+    assert!(!help.contains('\u{1b}'), "colours went into a pipe: {help}");
+}

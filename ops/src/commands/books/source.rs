@@ -11,7 +11,7 @@ use crate::client::{Client, ConnectArgs};
 #[derive(clap::Args)]
 pub struct SourceArgs {
     /// Read this backup in place of the cluster
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = None)]
     backup: Option<PathBuf>,
     #[command(flatten)]
     connect: ConnectArgs,

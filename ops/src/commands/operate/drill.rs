@@ -40,9 +40,15 @@ enum Target {
     /// Move the leader's role to another node
     Leader,
     /// Take one node out
-    Node { node: NodeId },
+    Node {
+        /// The node's id
+        node: NodeId,
+    },
     /// Take every node of one site out
-    Site { site: SiteName },
+    Site {
+        /// The site, as `pitlink status` names it
+        site: SiteName,
+    },
 }
 
 pub async fn run(args: Args, output: Output) -> anyhow::Result<Exit> {

@@ -21,9 +21,9 @@ use crate::output::{Exit, Output, Print};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   pitlink member list
+  pitlink member remove 3
   pitlink member add --site west --address west.example:7400
-  pitlink member promote 4
-  pitlink member remove 3")]
+  pitlink member promote 4")]
 pub struct Args {
     #[command(subcommand)]
     action: Action,
@@ -39,17 +39,22 @@ enum Action {
     Add(Add),
     /// Wait for a learner to catch up, and give it a vote
     Promote {
+        /// The learner's id
         node: NodeId,
         /// How long it may take to start and catch up
         #[arg(long, value_name = "SECONDS", default_value_t = 600)]
         wait: u32,
     },
     /// Take a node out for good. Refused if the rest would have no quorum
-    Remove { node: NodeId },
+    Remove {
+        /// The node's id
+        node: NodeId,
+    },
 }
 
 #[derive(clap::Args)]
 struct Add {
+    /// Where the node stands
     #[arg(long)]
     site: SiteName,
     /// Where the other nodes reach it

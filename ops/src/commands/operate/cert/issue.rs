@@ -23,12 +23,14 @@ pub struct Args {
 enum Holder {
     /// Only the three PEM files, for a node that exists. `pitlink member add` makes a new one
     Node {
+        /// The node's id
         id: NodeId,
         #[command(flatten)]
         terms: Terms,
     },
     /// A pit's agent
     Agent {
+        /// The pit, as the floor file names it
         pit: PitName,
         /// For its HTTP API
         #[arg(long, default_value = "127.0.0.1:7481", value_name = "IP:PORT")]
@@ -41,12 +43,14 @@ enum Holder {
     },
     /// Somebody who may run every command
     Operator {
+        /// The holder, as the journal will name them
         name: UserName,
         #[command(flatten)]
         terms: Terms,
     },
     /// Somebody who may only read
     Auditor {
+        /// The holder, as the journal will name them
         name: UserName,
         #[command(flatten)]
         terms: Terms,
