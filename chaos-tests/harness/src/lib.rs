@@ -9,6 +9,7 @@ mod binaries;
 mod casino;
 mod command;
 pub mod logs;
+pub mod manual;
 mod play;
 mod replicas;
 mod scenarios;

@@ -1,12 +1,14 @@
 //! The example scenarios, and their floor.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use pitlink_floor::floor_file::FloorFile;
 use pitlink_ledger::Floor;
 
+use crate::manual::checkout;
+
 pub fn scenario_file(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../examples/scenarios").join(name)
+    checkout().join("examples/scenarios").join(name)
 }
 
 pub fn floor_text() -> String {

@@ -8,4 +8,5 @@ mod display;
 mod driver;
 mod outages;
 mod overview;
+mod tutorial;
 mod venue;

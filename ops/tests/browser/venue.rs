@@ -15,7 +15,7 @@ use crate::browser::Browser;
 
 static NEXT_PORT: AtomicU16 = AtomicU16::new(7500);
 /// One browser at a time is as much as a small machine can bear beside a cluster.
-static TURN: Mutex<()> = Mutex::const_new(());
+pub static TURN: Mutex<()> = Mutex::const_new(());
 
 /// Gives the example floor on one node, unless `adapt` says otherwise, and a browser.
 pub async fn open(adapt: impl FnOnce(&mut Plan)) -> (MutexGuard<'static, ()>, Casino, Browser) {

@@ -7,13 +7,13 @@ use std::time::Duration;
 use anyhow::ensure;
 use pitlink::client::{Client, ClientConfig};
 use pitlink::local::{Cluster, PATIENCE, Plan, until};
+use pitlink_harness::manual::{self, bash};
 use pitlink_harness::{binary, floor_text, parse_floor};
 use pitlink_ledger::NodeId;
 use pitlink_node::TimingPreset;
 
 use crate::certificates::HOLDERS;
 use crate::load::Load;
-use crate::manual::{self, bash};
 use crate::operator::{all_well, ok, open, refused};
 
 const MAKE_ROOT: &str = "openssl req -x509 -newkey rsa:2048 -noenc -days 30 -subj /CN=root \

@@ -4,12 +4,11 @@ use std::fs;
 
 use pitlink::client::ClientConfig;
 use pitlink::local::PATIENCE;
-use pitlink_harness::binary;
+use pitlink_harness::manual;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 use tokio::process::Command;
 
-use crate::manual::{self, bash, checkout};
 use crate::operator::{list, survivable_sites};
 
 const NAMESPACES: &str = "--user --map-root-user --net --mount --pid --kill-child --mount-proc";
@@ -37,13 +36,8 @@ const AFTERWARDS: [&str; 3] = [
 #[tokio::test]
 async fn the_deployment_guide_works_as_written() {
     let work = tempfile::tempdir().unwrap();
-    let (root, home) = (checkout(), work.path().join("admin/home"));
-    let pack = format!(
-        "'{0}/ops/build/archive.sh' '{0}' '{1}' admin/home",
-        root.display(),
-        binary().unwrap().display()
-    );
-    bash(work.path(), &pack).await;
+    let home = work.path().join("admin/home");
+    manual::pack_archive(&home).await;
 
     let mut script = include_str!("machines.sh").to_owned();
     for block in manual::blocks("deployment.md").iter().map(String::as_str).chain(AFTERWARDS) {
