@@ -13,7 +13,7 @@ trap 'rm -rf "$work"' EXIT
 
 mkdir -p "$work/$name/ops" "$out"
 install -s "$binary" "$work/$name/pitlink"
-cp -r "$root/README.md" "$root/docs" "$root/examples" "$work/$name"
+cp -r "$root/README.md" "$root/CONTRIBUTING.md" "$root/docs" "$root/examples" "$work/$name"
 cp -r "$root/ops/deploy" "$work/$name/ops"
 tar -C "$work" --owner=0 --group=0 --sort=name -czf "$out/$name.tar.gz" "$name"
 (cd "$out" && sha256sum "$name.tar.gz" >"$name.tar.gz.sha256")

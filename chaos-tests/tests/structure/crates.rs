@@ -1,0 +1,79 @@
+//! Which crate may use which. `docs/architecture.md` gives the reasons.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+use pitlink_harness::manual::checkout;
+
+const TERMINAL: [&str; 3] = ["clap", "comfy-table", "indicatif"];
+const NETWORK: [&str; 4] = ["axum", "hyper", "tokio", "tonic"];
+
+fn manifest(folder: &Path) -> toml::Table {
+    std::fs::read_to_string(folder.join("Cargo.toml")).unwrap().parse().unwrap()
+}
+
+/// The workspace's members, by their folders.
+pub fn folders() -> Vec<String> {
+    manifest(&checkout())["workspace"]["members"].clone().try_into().unwrap()
+}
+
+/// What each member names as a dependency, without those of its tests.
+fn dependencies() -> BTreeMap<String, BTreeSet<String>> {
+    let named = |folder: String| {
+        let manifest = manifest(&checkout().join(folder));
+        let names = manifest["dependencies"].as_table().unwrap().keys().cloned().collect();
+        (manifest["package"]["name"].as_str().unwrap().to_owned(), names)
+    };
+    folders().into_iter().map(named).collect()
+}
+
+/// Ours that a crate uses, directly or not, without their prefix.
+fn ours_under(name: &str, all: &BTreeMap<String, BTreeSet<String>>) -> BTreeSet<String> {
+    let ours = all[name].iter().filter(|used| all.contains_key(*used));
+    ours.flat_map(|used| ours_under(used, all).into_iter().chain([used.replace("pitlink-", "")]))
+        .collect()
+}
+
+#[test]
+fn each_crate_stands_only_on_those_below_it() {
+    let all = dependencies();
+    for (name, allowed) in [
+        ("rules", ""),
+        ("ledger", "rules"),
+        ("floor", "rules ledger"),
+        ("proto", "rules ledger"),
+        ("books", "rules ledger proto"),
+        ("raft", "rules ledger proto"),
+        ("web", "rules ledger proto"),
+        ("node", "rules ledger proto raft web"),
+        ("table-agent", "rules ledger proto web"),
+        ("office", "rules ledger proto floor books web"),
+    ] {
+        for used in ours_under(&format!("pitlink-{name}"), &all) {
+            assert!(allowed.split(' ').any(|it| it == used), "{name} uses {used}");
+        }
+    }
+    let shipped = ours_under("pitlink", &all);
+    assert!(shipped.contains("rules"), "{shipped:?}");
+    for only_for_tests in ["harness", "miniature", "chaos-tests", "bench"] {
+        assert!(!shipped.contains(only_for_tests), "pitlink uses {only_for_tests}");
+    }
+}
+
+#[test]
+fn libraries_know_no_terminal_and_only_raft_knows_openraft() {
+    let all = dependencies();
+    for name in ["pitlink-rules", "pitlink-ledger", "pitlink-floor", "pitlink-books"] {
+        for barred in TERMINAL.iter().chain(&NETWORK) {
+            assert!(!all[name].contains(*barred), "{name} uses {barred}");
+        }
+    }
+    let users = |used: &str| -> Vec<_> {
+        all.iter()
+            .filter(|(_, names)| names.contains(used))
+            .map(|(name, _)| name.as_str())
+            .collect()
+    };
+    assert_eq!(users("openraft"), ["pitlink-raft"]);
+    assert_eq!(users("clap"), ["pitlink", "pitlink-bench", "pitlink-chaos-tests"]);
+}
