@@ -48,6 +48,13 @@ impl BackupService for Backups {
         let turn = self.running.clone().try_acquire_owned().map_err(|_| {
             Status::unavailable(format!("Node {} is busy with other backups. Wait.", state.id))
         })?;
+        // A note that is proposed without a quorum may commit later, for a backup that was never sent.
+        if !state.has_quorum() {
+            return Err(Status::unavailable(format!(
+                "Node {} has no quorum. [no-quorum]",
+                state.id
+            )));
+        }
         // The note commits behind all that came before the call, so the backup has all of that.
         state.note(Topic::Backup, format!("Sending a backup to {caller}")).await?;
         tracing::info!(to = %caller, "sending a backup");

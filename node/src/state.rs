@@ -40,13 +40,16 @@ impl State {
         Instant::now() + PATIENCE
     }
 
-    /// Waits until this replica has everything that committed before the call.
-    pub async fn catch_up(&self) -> Result<(), Status> {
-        self.replica.barrier(Self::deadline()).await.map_err(|cause| self.no_quorum(cause))
+    /// As the last of its regular checks found.
+    pub fn has_quorum(&self) -> bool {
+        *self.contact.borrow() == Contact::UpToDate
     }
 
-    fn no_quorum(&self, cause: Unavailable) -> Status {
-        Status::unavailable(format!("Node {} has no quorum: {cause} [no-quorum]", self.id))
+    /// Waits until this replica has everything that committed before the call.
+    pub async fn catch_up(&self) -> Result<(), Status> {
+        self.replica.barrier(Self::deadline()).await.map_err(|cause| {
+            Status::unavailable(format!("Node {} has no quorum: {cause} [no-quorum]", self.id))
+        })
     }
 
     pub async fn propose(&self, command: &Command) -> Result<Vec<Answer>, Status> {
@@ -82,9 +85,7 @@ impl State {
     pub async fn note(&self, topic: Topic, reason: String) -> Result<(), Status> {
         let note = Submission { reason, ..Submission::new(Operation::Note(topic)) };
         let request = note.into_request(Origin::Node(self.id), &self.cluster);
-        let command = Command::Request(Box::new(request));
-        let proposed = self.replica.propose(&command, Self::deadline()).await;
-        proposed.map(drop).map_err(|cause| self.no_quorum(cause))
+        self.propose(&Command::Request(Box::new(request))).await.map(drop)
     }
 
     pub async fn read_archive<T: Send + 'static>(

@@ -10,7 +10,6 @@ use pitlink_web::monitor::{Monitored, PART_PATIENCE, Process, Scrape};
 use prometheus::Registry;
 
 use crate::Config;
-use crate::quorum::Contact;
 use crate::state::State;
 use books::Figures;
 
@@ -25,10 +24,6 @@ impl NodeMetrics {
         let process = Process::new(config.data_dir.clone(), state.credentials.clone());
         NodeMetrics { state, registry, process }
     }
-
-    fn has_quorum(&self) -> bool {
-        *self.state.contact.borrow() == Contact::UpToDate
-    }
 }
 
 impl Monitored for NodeMetrics {
@@ -39,7 +34,7 @@ impl Monitored for NodeMetrics {
         scrape.gauge(
             "pitlink_has_quorum",
             "Whether a quorum has just confirmed that this node is up to date.",
-            self.has_quorum(),
+            self.state.has_quorum(),
         );
         replica::report(&replica.status(), scrape);
         self.process.report(scrape).await;
@@ -67,7 +62,7 @@ impl Monitored for NodeMetrics {
             Err(format!("A write has hung for {} s. Look at the disk.", lasted.as_secs()))
         } else if let Some(left) = status.dark_for {
             Err(format!("A drill keeps the node dark for another {} s.", left.as_secs()))
-        } else if !self.has_quorum() {
+        } else if !self.state.has_quorum() {
             Err("The node has no quorum. Run `pitlink status`.".into())
         } else {
             Ok(())

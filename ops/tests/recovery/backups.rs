@@ -4,7 +4,9 @@ use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use pitlink::local::Party;
+use anyhow::ensure;
+use pitlink::local::until;
+use pitlink_harness::logs::{log_of, until_logged};
 use pitlink_harness::{Ran, run};
 use pitlink_ledger::{Account, Books, Fact, Operation, Position, Topic};
 use pitlink_raft::{Backup, BackupError};
@@ -157,13 +159,29 @@ async fn a_restore_needs_the_authority_and_never_writes_over_data() {
 }
 
 #[tokio::test]
-async fn a_node_without_a_quorum_sends_no_backup_and_says_why() {
+async fn a_node_that_has_lost_its_quorum_sends_no_backup_and_journals_none() {
     let casino = open().await;
-    let between_nodes =
-        |from: &Party, to: &Party| matches!((from, to), (Party::Node(_), Party::Node(_)));
-    casino.network.change(between_nodes, |link| link.cut = true);
+    for node in casino.nodes.values() {
+        until_logged(node, "in contact with a quorum").await.unwrap();
+    }
+    casino.cut(|_, _| true);
+    for node in casino.nodes.values() {
+        let lost = until("the node to miss its quorum", || async {
+            let log = log_of(node);
+            ensure!(
+                log.rfind("lost contact with the") > log.rfind("in contact with a"),
+                "it has one"
+            );
+            Ok(())
+        });
+        lost.await.unwrap();
+    }
     let ran = casino.run("backup stale.backup --timeout 1").await;
     refused(&ran, "no node could send a backup");
     assert_eq!(ran.stderr.matches("[no-quorum]").count(), 3, "{ran:?}");
     assert!(!casino.layout.dir().join("stale.backup").exists());
+
+    casino.network.heal();
+    let journal = casino.run("audit journal --timeout 60").await.ok().to_string();
+    assert!(journal.contains("supervisor") && !journal.contains("backup"), "{journal}");
 }
