@@ -72,6 +72,5 @@ fn locate(file: &FloorFile, error: pb::FloorError) -> Note {
         (None, _, Some(table)) => Subject::Table(table),
         (None, _, None) => Subject::Floor,
     };
-    // A finding's key is static, and the few that one run reports live until it exits.
-    file.locate(&subject.finding(error.key.leak(), error.message))
+    file.note(subject, &error.key, error.message)
 }

@@ -1,5 +1,6 @@
 //! An operator's connection to the cluster: any node will do, and each is tried in turn.
 
+use std::ops::Deref;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -48,6 +49,16 @@ pub trait Connect {
 
     fn client(&self) -> anyhow::Result<Client> {
         Client::new(&self.config()?, self.timeout())
+    }
+}
+
+impl<T: Deref<Target: Connect>> Connect for T {
+    fn config(&self) -> anyhow::Result<ClientConfig> {
+        T::Target::config(self)
+    }
+
+    fn timeout(&self) -> Duration {
+        T::Target::timeout(self)
     }
 }
 

@@ -197,4 +197,5 @@ fn a_backup_and_a_client_are_sources_and_arguments_make_an_admin() {
     let connect: fn(&ConnectArgs) -> anyhow::Result<Admin> = Admin::connect;
     let program = <Program as clap::Parser>::parse_from(["program", "--config", "absent.toml"]);
     assert_eq!(connect(&program.connect).err().unwrap().to_string(), "cannot read absent.toml");
+    assert!(Admin::connect(&Box::new(program.connect)).is_err());
 }

@@ -27,7 +27,7 @@ mod warnings;
 
 use std::path::Path;
 
-use pitlink_ledger::{Finding, Floor};
+use pitlink_ledger::{Finding, Floor, Subject};
 use pitlink_rules::Paytable;
 
 pub use diff::{Change, Edit, Part, diff};
@@ -101,6 +101,11 @@ impl FloorFile {
     /// Puts a line on a finding about this file's floor.
     pub fn locate(&self, finding: &Finding) -> Note {
         self.origins.locate(finding)
+    }
+
+    /// Like [`FloorFile::locate`], for a finding that came from the cluster.
+    pub fn note(&self, subject: Subject, key: &str, message: String) -> Note {
+        self.origins.note(subject, key, message)
     }
 
     /// The floor, or an error that lists everything wrong with the file.

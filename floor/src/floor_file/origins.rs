@@ -30,13 +30,16 @@ impl Origins {
     }
 
     pub fn locate(&self, finding: &Finding) -> Note {
-        let Finding { subject, key, message } = finding;
-        let line = match (subject, *key) {
+        self.note(finding.subject, finding.key, finding.message.clone())
+    }
+
+    pub fn note(&self, subject: Subject, key: &str, message: String) -> Note {
+        let line = match (subject, key) {
             // These are about the list as a whole, or about what it lacks.
             (Subject::Floor, "link" | "table") => None,
-            _ => self.0.get(subject).and_then(|origin| origin.line_of(key)),
+            _ => self.0.get(&subject).and_then(|origin| origin.line_of(key)),
         };
-        Note { line, key: Some((*key).to_owned()), message: message.clone() }
+        Note { line, key: Some(key.to_owned()), message }
     }
 
     /// Whether the floor holds what the file says for all of these keys.
