@@ -6,6 +6,7 @@ use pitlink_ledger::{Books, Floor};
 use pitlink_local::{Cluster, Plan};
 use pitlink_node::TimingPreset;
 use tempfile::TempDir;
+use tokio::process::Command;
 
 use crate::{Ran, binary, floor_text, parse_floor, run};
 
@@ -48,6 +49,15 @@ impl Casino {
         let config = self.client_config.display();
         run(self.dir.path(), &format!("{arguments} --config {config}"), self.executive.expose())
             .await
+    }
+
+    /// An operator's command, to be run in the test's folder.
+    pub fn command(&self, arguments: &str) -> anyhow::Result<Command> {
+        let mut command = Command::new(binary()?);
+        command.args(arguments.split(' ')).args(["--timeout", "60"]);
+        command.env("PITLINK_CONFIG", &self.client_config).env_remove("PITLINK_NODES");
+        command.current_dir(self.dir.path()).kill_on_drop(true);
+        Ok(command)
     }
 
     /// Writes a floor file for `apply`, under the name `next.toml`.

@@ -9,7 +9,7 @@ use serde_json::Value;
 use tokio::io::AsyncWriteExt;
 use tokio::process::Command;
 
-use crate::{Casino, binary, within};
+use crate::{binary, within};
 
 #[derive(Debug)]
 pub struct Ran {
@@ -57,17 +57,6 @@ pub async fn run(dir: &Path, arguments: &str, input: &str) -> Ran {
         code: output.status.code(),
         json: serde_json::from_slice(&output.stdout).unwrap_or_default(),
         stderr: String::from_utf8_lossy(&output.stderr).into_owned(),
-    }
-}
-
-impl Casino {
-    /// An operator's command, to be run in the test's folder.
-    pub fn command(&self, arguments: &str) -> Result<Command> {
-        let mut command = Command::new(binary()?);
-        command.args(arguments.split(' ')).args(["--timeout", "60"]);
-        command.env("PITLINK_CONFIG", &self.client_config).env_remove("PITLINK_NODES");
-        command.current_dir(self.dir.path()).kill_on_drop(true);
-        Ok(command)
     }
 }
 

@@ -43,9 +43,8 @@ impl Module {
 
 impl Visit<'_> for Module {
     fn visit_item_mod(&mut self, module: &ItemMod) {
-        let has = |name| module.attrs.iter().any(|attribute| attribute.path().is_ident(name));
-        assert!(!has("path"), "module {} is included by its path", module.ident);
-        if module.content.is_none() && !has("cfg") {
+        let for_tests = module.attrs.iter().any(|attribute| attribute.path().is_ident("cfg"));
+        if module.content.is_none() && !for_tests {
             self.children.push(module.ident.to_string());
         }
     }
@@ -144,4 +143,13 @@ fn a_circle_is_found_through_a_child_and_a_re_export() {
     assert_eq!(circles(&dir.path().join("lib.rs")), [""; 0]);
     write("state.rs", "use crate::gate::{self}; pub struct State(gate::Gate);");
     assert_eq!(circles(&dir.path().join("lib.rs")), ["gate", "state"]);
+}
+
+/// What tests share is a crate: `chaos-tests/harness` or `chaos-tests/miniature`.
+#[test]
+fn no_module_is_included_by_its_path() {
+    let mut grep = std::process::Command::new("grep");
+    grep.args(["--recursive", "--line-number", "--include=*.rs", r"^\s*#\[path\b"]);
+    let found = grep.args(crate::crates::folders()).current_dir(checkout()).output().unwrap();
+    assert_eq!(found.status.code(), Some(1), "{found:?}");
 }
