@@ -19,8 +19,10 @@ const FOLDER: &str = "PITLINK_TUTORIAL_FOLDER";
 const TIME_MAX: Duration = Duration::from_secs(240);
 const DAY_SECONDS: u64 = 24 * 60 * 60;
 
-/// The id of the first button that can be pressed and has this label.
+/// The id of the first button that can be pressed and has this label, once the console has drawn what
+/// the last press did.
 const BUTTON: &str = "
+    if ('busy' in document.body.dataset) return null;
     const labelled = (it) => [...it.childNodes].some((part) => part.textContent === arguments[0]);
     return [...document.querySelectorAll('button:enabled')].find(labelled)?.id;";
 
