@@ -2,7 +2,7 @@
  *
  * SIGKILL cannot show that a program syncs, since the kernel keeps what it wrote. So this library
  * keeps an undo record for each file below PITLINK_SHIM_DATA, which a sync empties, and after a
- * kill `src/disk.rs` plays the records back. It finds the records and the switches in the folder
+ * kill `src/disk/mod.rs` plays the records back. It finds the records and the switches in the folder
  * PITLINK_SHIM_CONTROL. Without those variables it changes nothing.
  */
 #ifndef PITLINK_SHIM_H
@@ -17,7 +17,7 @@
 
 #define EXPORTED __attribute__((visibility("default")))
 
-/* The file `panel`, shared with the test. `Slot` in `src/disk.rs` has the same order. */
+/* The file `panel`, shared with the test. `Slot` in `src/disk/mod.rs` has the same order. */
 struct panel {
     /* Set by the test. */
     _Atomic int64_t full, hung, flush_delay_micros, clock_shift_nanos;
