@@ -58,9 +58,10 @@ async fn follow(folder: &Path) {
         match part.split_once('\n').filter(|_| index % 2 == 1) {
             Some(("sh", block)) => printed = shell.run(block).await,
             Some(("text", promised)) => {
+                let mut rest = printed.lines();
                 for line in promised.lines() {
-                    let found = printed.lines().any(|printed| fits(line, printed));
-                    assert!(found, "no line `{line}` in:\n{printed}");
+                    let found = rest.any(|printed| fits(line, printed));
+                    assert!(found, "no line `{line}` in its place in:\n{printed}");
                     lines_seen += 1;
                 }
             }
@@ -75,7 +76,8 @@ async fn follow(folder: &Path) {
     assert!(lines_seen > 20 && steps_done > 10, "{lines_seen} lines, {steps_done} steps");
 }
 
-/// In a step, the label to tap is bold, a card is code, and what then shows is in quotes.
+/// In a step, the label to tap is bold, a card is code, and what then shows is in quotes: on a seat's
+/// hit, if the sentence has named that seat.
 async fn play(section: &str) -> usize {
     fn between<'a>(text: &'a str, mark: &'a str) -> impl Iterator<Item = &'a str> {
         text.split(mark).skip(1).step_by(2)
@@ -96,8 +98,11 @@ async fn play(section: &str) -> usize {
             });
             browser.tap(&button.await.unwrap()).await;
         }
-        for words in between(step, "\"") {
-            browser.says("body", words).await;
+        for (before, words) in step.split('"').step_by(2).zip(between(step, "\"")) {
+            let before = before.rsplit(". ").next().unwrap().to_lowercase();
+            let seat = before.rsplit_once("seat ").and_then(|it| it.1.chars().next()?.to_digit(10));
+            let place = seat.map_or("body".into(), |seat| format!(".hit[data-seat='{seat}']"));
+            browser.says(&place, words).await;
         }
     }
     browser.inspect("tutorial").await;
