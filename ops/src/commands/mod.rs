@@ -17,6 +17,8 @@ mod node;
 mod odds;
 pub mod operate;
 mod paytables;
+#[cfg(test)]
+mod quoted;
 pub mod recovery;
 mod replay;
 mod request;
