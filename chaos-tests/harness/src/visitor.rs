@@ -56,13 +56,17 @@ impl Session {
     /// Waits until the node takes the session, which it does only with a quorum.
     pub async fn at(casino: &Casino, node: NodeId, pit: &PitName) -> Result<Session> {
         let channel = channel_to(casino, node, &credentials(casino, Role::Agent(pit.clone())))?;
-        until("a session", || async { Ok(Session::on(channel.clone()).await?) }).await
+        let node = AgentServiceClient::new(channel).max_decoding_message_size(MESSAGE_BYTES_MAX);
+        until("a session", || async { Ok(Session::with(node.clone()).await?) }).await
     }
 
+    /// With the limit that a stock client has on a message's size.
     pub async fn on(channel: Channel) -> Result<Session, Status> {
+        Session::with(AgentServiceClient::new(channel)).await
+    }
+
+    async fn with(mut node: AgentServiceClient<Channel>) -> Result<Session, Status> {
         let (up, requests) = mpsc::channel(1);
-        let mut node =
-            AgentServiceClient::new(channel).max_decoding_message_size(MESSAGE_BYTES_MAX);
         let down = node.session(ReceiverStream::new(requests)).await?;
         Ok(Session { up, down: down.into_inner() })
     }
