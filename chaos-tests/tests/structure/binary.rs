@@ -15,6 +15,7 @@ fn carries(program: PathBuf, path: &str) -> bool {
 
 #[test]
 fn the_binary_has_the_demos_cluster_and_none_of_the_faults_that_tests_inject() {
+    // This call links the faults into the test itself, which shows that the search can find them.
     assert_eq!(Network::default().reset(|_, _| true), 0);
     let (this_test, pitlink) =
         (std::env::current_exe().unwrap(), pitlink_harness::binary().unwrap());

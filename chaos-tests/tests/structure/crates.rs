@@ -37,7 +37,7 @@ fn ours_under(name: &str, all: &BTreeMap<String, BTreeSet<String>>) -> BTreeSet<
 #[test]
 fn each_crate_stands_only_on_those_below_it() {
     let all = dependencies();
-    for (name, allowed) in [
+    let rows = [
         ("rules", ""),
         ("ledger", "rules"),
         ("floor", "rules ledger"),
@@ -48,8 +48,15 @@ fn each_crate_stands_only_on_those_below_it() {
         ("node", "rules ledger proto raft web"),
         ("table-agent", "rules ledger proto web"),
         ("office", "rules ledger proto floor books web"),
-    ] {
-        for used in ours_under(&format!("pitlink-{name}"), &all) {
+        ("layout", "rules ledger proto floor books web office raft node table-agent"),
+        ("local", "rules ledger proto floor books web office raft node table-agent layout"),
+        ("miniature", "rules ledger proto floor"),
+    ];
+    let may_use_all = ["pitlink", "pitlink-bench", "pitlink-chaos-tests", "pitlink-harness"];
+    for name in all.keys().filter(|name| !may_use_all.contains(&name.as_str())) {
+        let row = rows.iter().find(|(short, _)| name.strip_prefix("pitlink-") == Some(short));
+        let (_, allowed) = row.unwrap_or_else(|| panic!("{name} has no row"));
+        for used in ours_under(name, &all) {
             assert!(allowed.split(' ').any(|it| it == used), "{name} uses {used}");
         }
     }

@@ -1,7 +1,8 @@
 //! That no two modules with one parent need each other, directly or through others.
 //!
 //! A module counts together with its children, and a name is followed through re-exports to where it
-//! is defined. A parent and its own child may use each other. Methods are not followed.
+//! is defined. A parent and its own child may use each other. Not followed are methods, paths that
+//! stand only in a macro's arguments, and modules without a file of their own.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
