@@ -48,12 +48,9 @@ impl BackupService for Backups {
         let turn = self.running.clone().try_acquire_owned().map_err(|_| {
             Status::unavailable(format!("Node {} is busy with other backups. Wait.", state.id))
         })?;
-        // A note that is proposed without a quorum may commit later, for a backup that was never sent.
+        // Where the quorum is known to be in question, do not leave a note to commit much later.
         if !state.has_quorum() {
-            return Err(Status::unavailable(format!(
-                "Node {} has no quorum. [no-quorum]",
-                state.id
-            )));
+            state.catch_up().await?;
         }
         // The note commits behind all that came before the call, so the backup has all of that.
         state.note(Topic::Backup, format!("Sending a backup to {caller}")).await?;

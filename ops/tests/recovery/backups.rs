@@ -179,6 +179,7 @@ async fn a_node_that_has_lost_its_quorum_sends_no_backup_and_journals_none() {
     let ran = casino.run("backup stale.backup --timeout 1").await;
     refused(&ran, "no node could send a backup");
     assert_eq!(ran.stderr.matches("[no-quorum]").count(), 3, "{ran:?}");
+    assert_eq!(ran.stderr.matches("check that most nodes are up").count(), 3, "{ran:?}");
     assert!(!casino.layout.dir().join("stale.backup").exists());
 
     casino.network.heal();
