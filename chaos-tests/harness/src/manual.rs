@@ -11,6 +11,17 @@ pub fn checkout() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
 
+/// Every page under `docs/`.
+pub fn docs() -> Vec<PathBuf> {
+    let files = checkout().join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    files.filter(|path| path.extension().is_some_and(|it| it == "md")).collect()
+}
+
+/// Those, and the two at the top of the checkout.
+pub fn pages() -> Vec<PathBuf> {
+    [docs(), ["README.md", "CONTRIBUTING.md"].map(|name| checkout().join(name)).into()].concat()
+}
+
 pub fn page(name: &str) -> String {
     std::fs::read_to_string(checkout().join("docs").join(name)).unwrap()
 }

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use pitlink_harness::manual::checkout;
+use pitlink_harness::manual::{checkout, docs, pages};
 
 /// The page without its blocks of code.
 fn prose(page: &Path) -> String {
@@ -21,14 +21,11 @@ fn anchors(page: &Path) -> Vec<String> {
 
 #[test]
 fn every_link_leads_somewhere_and_the_readme_lists_every_page() {
-    let docs = fs::read_dir(checkout().join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let mut pages: Vec<_> = docs.filter(|it| it.extension().is_some_and(|it| it == "md")).collect();
     let readme = checkout().join("README.md");
-    for name in pages.iter().map(|page| page.file_name().unwrap().display()) {
+    for name in docs().iter().map(|page| page.file_name().unwrap().display()) {
         assert!(prose(&readme).contains(&format!("](docs/{name})")), "the README lacks {name}");
     }
-    pages.extend([readme, checkout().join("CONTRIBUTING.md")]);
-    for page in pages {
+    for page in pages() {
         let text = prose(&page);
         let links = text.split("](").skip(1).map(|rest| rest.split_once(')').unwrap().0);
         for link in links.filter(|link| !link.starts_with("https://")) {

@@ -2,7 +2,6 @@
 //! the examples from `--help`.
 
 use std::fs;
-use std::path::Path;
 
 use clap::error::ErrorKind;
 
@@ -58,10 +57,7 @@ fn fault(quote: &Quote) -> Option<String> {
 
 #[test]
 fn every_command_that_the_manual_quotes_parses() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
-    let docs = fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let pages = docs.filter(|path| path.extension().is_some_and(|it| it == "md"));
-    let pages = pages.chain(["README.md", "CONTRIBUTING.md"].map(|name| root.join(name)));
+    let pages = pitlink_harness::manual::pages().into_iter();
     let quotes: Vec<_> =
         pages.flat_map(|page| quotes(&fs::read_to_string(page).unwrap())).collect();
     assert!(quotes.len() > 200, "{} commands", quotes.len());
