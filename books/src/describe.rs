@@ -34,6 +34,8 @@ id_enum! {
         Restore = "restore",
         Reopen = "reopen",
         Readings = "readings",
+        Upgrade = "upgrade",
+        Build = "build",
     }
 }
 
@@ -154,5 +156,7 @@ fn operation(operation: &Operation) -> (Kind, String) {
         Operation::Note(topic) => (Kind::Note, topic.to_string()),
         Operation::Restore(epoch) => (Kind::Restore, format!("epoch {epoch}")),
         Operation::Reopen => (Kind::Reopen, "the jackpots are reopened".to_owned()),
+        Operation::Upgrade(level) => (Kind::Upgrade, format!("to rules level {level}")),
+        Operation::RecordBuild(build) => (Kind::Build, build.to_string()),
     }
 }

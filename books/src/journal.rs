@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 
-use anyhow::Context;
-use pitlink_ledger::{Entry, Hit, HitId, Position};
-use pitlink_proto::Record;
+use anyhow::{Context, ensure};
+use pitlink_ledger::{Entry, Hit, HitId, Level, Position};
+use pitlink_proto::{Annexed, Record};
 
 pub use crate::source::BadEntry;
 use crate::source::{Closing, Row, Source};
@@ -22,6 +22,11 @@ pub struct Journal<'a, S> {
 impl<'a, S: Source> Journal<'a, S> {
     pub async fn pin(source: &'a S) -> anyhow::Result<Journal<'a, S>> {
         Ok(Journal { source, closing: source.closing().await? })
+    }
+
+    /// Where the journal ends by now.
+    pub(crate) async fn latest(&self) -> anyhow::Result<Position> {
+        Ok(self.source.closing().await?.position)
     }
 
     pub fn all(&self) -> Range<Position> {
@@ -65,19 +70,26 @@ impl<S: Source> Entries<'_, S> {
     }
 
     pub async fn next_entry(&mut self) -> anyhow::Result<Option<Entry>> {
+        Ok(self.next_annexed().await?.map(|annexed| annexed.entry))
+    }
+
+    pub(crate) async fn next_annexed(&mut self) -> anyhow::Result<Option<Annexed>> {
         let row = self.next_row().await?;
-        Ok(row.map(|(position, row)| decode(position, &row)).transpose()?)
+        row.map(|(position, row)| decode(position, &row)).transpose()
     }
 }
 
-pub(crate) fn decode(position: Position, row: &Row) -> Result<Entry, BadEntry> {
-    match Entry::from_bytes(&row.bytes[..]) {
-        Ok(entry) if entry.position == position => Ok(entry),
-        Ok(entry) => {
-            Err(BadEntry::new(position, format!("entry {} is in its place", entry.position)))
-        }
-        Err(cause) => Err(BadEntry::new(position, format!("it cannot be read: {cause}"))),
-    }
+/// Fails with a [`BadEntry`], unless the fault is this version's.
+pub(crate) fn decode(position: Position, row: &Row) -> anyhow::Result<Annexed> {
+    let annexed = Annexed::from_bytes(&row.bytes[..])
+        .map_err(|cause| BadEntry::new(position, format!("it cannot be read: {cause}")))?;
+    let (found, level) = (annexed.entry.position, annexed.annex.level.unwrap_or_default());
+    ensure!(found == position, BadEntry::new(position, format!("entry {found} is in its place")));
+    ensure!(
+        level <= Level::NEWEST,
+        "from entry {position} the journal is at rules level {level}; read it with a newer `pitlink`"
+    );
+    Ok(annexed)
 }
 
 /// Looks up hits as they now stand, holding one page of them.
@@ -88,12 +100,18 @@ pub struct Hits<'a, S> {
 
 impl<S: Source> Hits<'_, S> {
     pub async fn get(&mut self, id: HitId) -> anyhow::Result<&Hit> {
+        self.find(id)
+            .await?
+            .with_context(|| format!("the journal names hit {id}, which is missing"))
+    }
+
+    pub(crate) async fn find(&mut self, id: HitId) -> anyhow::Result<Option<&Hit>> {
         if !self.page.contains_key(&id) {
             let before = HitId(id.0.saturating_add(HIT_REACH.into()));
             let page = self.source.hit_page(before, 2 * usize::from(HIT_REACH)).await?;
             self.page = page.into_iter().map(|hit| (hit.id, hit)).collect();
         }
-        self.page.get(&id).with_context(|| format!("the journal names hit {id}, which is missing"))
+        Ok(self.page.get(&id))
     }
 
     /// The hit that an entry concerns, if one is.

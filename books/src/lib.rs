@@ -17,3 +17,4 @@ pub mod report;
 pub mod sheet;
 pub mod source;
 mod terms;
+mod tray;

@@ -6,8 +6,9 @@ use pitlink_rules::{Card, Hand, MeterName, Money, id_enum};
 use serde::Serialize;
 
 use crate::{
-    CardDigest, Delivery, Epoch, Floor, FloorVersion, HitId, LinkName, Origin, PitName, Position,
-    Rank, Refusal, RequestId, Revocation, RoundNumber, SiteName, Spot, TableName, UserName,
+    Build, CardDigest, Delivery, Epoch, Floor, FloorVersion, HitId, Level, LinkName, Origin,
+    PitName, Position, Rank, Refusal, RequestId, Revocation, RoundNumber, SiteName, Spot,
+    TableName, UserName,
 };
 
 /// Sending a command again is always safe: each part carries an identity and acts once.
@@ -17,6 +18,19 @@ pub enum Command {
     Events { pit: PitName, deliveries: Vec<Delivery> },
     /// It gets one answer.
     Request(Box<Request>),
+    /// The level at which a new cluster begins. It gets no answer, and does nothing later on.
+    Found(Level),
+}
+
+impl Command {
+    /// The level whose rules it takes to apply it. A node that lacks them would stop at it.
+    pub fn level(&self) -> Level {
+        match self {
+            Command::Events { .. } => Level::ZERO,
+            Command::Request(request) => request.operation.level(),
+            Command::Found(level) => Level::ONE.max(*level),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -105,6 +119,21 @@ pub enum Operation {
     Restore(Epoch),
     /// After a restore: the meters are right again, and consoles may decide new hits.
     Reopen,
+    /// Raises the rules level, unless it is there already. No level is ever lowered.
+    Upgrade(Level),
+    /// A node tells the journal what it runs.
+    RecordBuild(Build),
+}
+
+impl Operation {
+    /// The first level that has it.
+    pub fn level(&self) -> Level {
+        match self {
+            Operation::Upgrade(level) => Level::ONE.max(*level),
+            Operation::RecordBuild(_) => Level::ONE,
+            _ => Level::ZERO,
+        }
+    }
 }
 
 id_enum! {

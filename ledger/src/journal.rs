@@ -2,11 +2,15 @@
 //!
 //! Adding up one account's postings from the first entry gives its books.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
+use pitlink_rules::Money;
+
 use crate::{
-    Answer, Books, Controls, Event, Hit, HitId, LinkSpec, MeterPath, Operation, Origin, PitName,
-    Position, Refusal, RequestId, SiteName, Timestamp, UserName,
+    Answer, Books, Controls, Event, Ground, Hit, HitId, Level, LinkKind, LinkName, LinkSpec,
+    MeterPath, Operation, Origin, PitName, Position, Refusal, RequestId, SiteName, Timestamp,
+    UserName,
 };
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,6 +31,37 @@ impl Entry {
     pub fn answer(&self) -> Answer {
         Answer { position: Some(self.position), refusal: self.refusal.clone() }
     }
+}
+
+/// What the hash covers besides an entry, from level 1. Most entries have none.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Annex {
+    /// On the first entry of a level, and on each [`Readings`] in it.
+    pub level: Option<Level>,
+    /// Of the entry's refusal. They are hashed in place of its sentence.
+    pub grounds: Vec<Ground>,
+    pub tray_pay: Option<TrayPay>,
+}
+
+/// By the position of the entry.
+pub type Annexes = BTreeMap<Position, Annex>;
+
+impl Annex {
+    pub(crate) fn extend(&mut self, Annex { level, grounds, tray_pay }: Annex) {
+        self.level = level.or(self.level);
+        self.grounds.extend(grounds);
+        self.tray_pay = tray_pay.or(self.tray_pay.take());
+    }
+}
+
+/// The fixed pay that an entry made payable. The entry itself has the rest of the hit.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TrayPay {
+    pub link: LinkName,
+    pub kind: LinkKind,
+    pub wager: Money,
+    pub times: u32,
+    pub amount: Money,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -7,14 +7,16 @@ use indexmap::IndexMap;
 use pitlink_rules::Money;
 
 use crate::{
-    Books, Changes, Controls, Epoch, Fault, FloorVersion, History, Hit, HitId, Link, LinkName,
-    PitName, Position, Profile, Revocation, Staff, Table, TableName, UserName, WrongSwipes,
+    Annexes, Books, Changes, Controls, Epoch, Fault, FloorVersion, History, Hit, HitId, Level,
+    Link, LinkName, PitName, Position, Profile, Regime, Revocation, Staff, Table, TableName,
+    UserName, WrongSwipes,
 };
 
 /// Its size depends on the floor, never on how long the tables have played.
 #[derive(Clone, Debug, Default)]
 pub struct Ledger {
     pub(crate) head: Head,
+    pub(crate) regime: Regime,
     pub(crate) links: BTreeMap<LinkName, Link>,
     /// Hashed, since every event looks here, and kept in the order of the names.
     pub(crate) tables: IndexMap<TableName, Table, FixedState>,
@@ -24,6 +26,7 @@ pub struct Ledger {
     /// The tables on the floor, by pit.
     pub(crate) pits: BTreeMap<PitName, BTreeSet<TableName>>,
     pub(crate) changes: Changes,
+    pub(crate) annexes: Annexes,
 }
 
 /// The state that belongs to no link, table or person.
@@ -75,6 +78,7 @@ pub struct Stored {
 }
 
 impl Ledger {
+    /// At level 0. A later ledger goes on with [`Ledger::under`].
     pub fn restore(stored: Stored, history: &dyn History) -> Result<Ledger, Fault> {
         let mut ledger = Ledger { head: stored.head, ..Ledger::default() };
         for &id in stored.tables.iter().flat_map(|table| &table.hits) {
@@ -88,9 +92,29 @@ impl Ledger {
         Ok(ledger)
     }
 
+    /// Puts the stored [`Ledger::regime`] back into a restored ledger.
+    #[must_use]
+    pub fn under(self, regime: Regime) -> Ledger {
+        Ledger { regime, ..self }
+    }
+
     /// What has changed since the last call. It must be in the history before the next `apply`.
     pub fn take_changes(&mut self) -> Changes {
-        std::mem::take(&mut self.changes)
+        self.take_annexed_changes().0
+    }
+
+    /// Like [`Ledger::take_changes`], for a store that hashes the journal.
+    pub fn take_annexed_changes(&mut self) -> (Changes, Annexes) {
+        (std::mem::take(&mut self.changes), std::mem::take(&mut self.annexes))
+    }
+
+    pub fn level(&self) -> Level {
+        self.regime.level
+    }
+
+    /// Stored with the head.
+    pub fn regime(&self) -> &Regime {
+        &self.regime
     }
 
     pub fn head(&self) -> &Head {

@@ -7,11 +7,13 @@
 //! There are two ways to fail. A [`Refusal`] is a result: every replica reaches it, and the
 //! journal keeps it. A [`Fault`] is this machine's own trouble, and stops the node.
 //!
-//! Start with [`arbitration`], which explains who is paid first.
+//! Start with [`arbitration`], which explains who is paid first. What the ledger does, says or
+//! hashes changes only with its [`Level`].
 
 mod apply;
 pub mod arbitration;
 mod books;
+mod cause;
 mod changes;
 mod command;
 mod event;
@@ -22,6 +24,8 @@ mod hit;
 mod ids;
 mod journal;
 mod ledger;
+mod level;
+mod level_zero;
 pub mod limits;
 mod link;
 mod meter;
@@ -33,6 +37,7 @@ mod table;
 mod view;
 
 pub use books::{Balance, Books};
+pub use cause::Ground;
 pub use changes::Changes;
 pub use command::{
     Adjustment, AdjustmentKind, Answer, Command, MeterPath, Operation, Request, Topic, Verdict,
@@ -49,8 +54,11 @@ pub use ids::{
     PitName, Position, RequestId, RoundNumber, Sequence, SiteName, TableName, Timestamp, UserName,
     ZoneName,
 };
-pub use journal::{Account, Entry, EventFact, Fact, Posting, Readings, RequestFact};
+pub use journal::{
+    Account, Annex, Annexes, Entry, EventFact, Fact, Posting, Readings, RequestFact, TrayPay,
+};
 pub use ledger::{Head, Ledger, Stored};
+pub use level::{BinaryDigest, Build, Level, Regime, Version};
 pub use link::Link;
 pub use meter::{Flow, Meter, Place, Queue, Reversal, Step, Voiding};
 pub use refusal::{Code, Refusal};

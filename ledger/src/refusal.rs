@@ -1,4 +1,4 @@
-//! The one catalogue of refusals.
+//! Refusals and their codes. Those that the journal keeps are worded in [`crate::cause`].
 
 use pitlink_rules::id_enum;
 use serde::Serialize;
@@ -71,6 +71,11 @@ id_enum! {
         OfflineLimit = "offline-limit",
         OutboxFull = "outbox-full",
         OutboxFailed = "outbox-failed",
+
+        UpgradeNeeded = "upgrade-needed",
+        UpgradeBlocked = "upgrade-blocked",
+        /// A code of a later version, which the sentence names.
+        Unrecognized = "unrecognized",
     }
 }
 

@@ -1,14 +1,15 @@
 //! What may be done in a round, and when.
 //!
 //! These rules need nothing but the round itself, so the agent applies them too: a table that is
-//! cut off refuses just what the cluster would. No money moves here.
+//! cut off refuses just what the cluster would. No money moves here. Each `try_`
+//! method is its public namesake with the grounds kept, for the journal.
 
 use pitlink_rules::{Card, Hand, MeterName, Money, Pay, id_enum};
 
+use crate::cause::{self, Denial, decline};
 use crate::limits::KEYINGS_MAX;
 use crate::{
-    HitId, LinkKind, LinkName, LinkSpec, Refusal, RoundId, Sensor, Spot, Stake, Verdict, refusal,
-    refuse,
+    HitId, LinkKind, LinkName, LinkSpec, Refusal, RoundId, Sensor, Spot, Stake, Verdict, refuse,
 };
 
 id_enum! {
@@ -98,15 +99,13 @@ impl Round {
 
     /// The stake that holds this spot's wager.
     pub fn stake(&self, spot: Spot) -> Result<&Stake, Refusal> {
+        Ok(self.try_stake(spot)?)
+    }
+
+    pub(crate) fn try_stake(&self, spot: Spot) -> Result<&Stake, Denial> {
         let wagered =
             |stake: &&Stake| stake.sensor == spot.sensor && stake.seats.contains(spot.seat);
-        self.stakes.iter().find(wagered).ok_or_else(|| {
-            let round = self.id.number;
-            refusal!(
-                NoWager,
-                "Seat {spot} had no wager in round {round}. Check the seat and sensor."
-            )
-        })
+        self.stakes.iter().find(wagered).ok_or_else(|| cause::no_wager(spot, self.id.number))
     }
 
     /// The mark that a hand would make at a spot, whether or not the round still takes hits.
@@ -116,19 +115,17 @@ impl Round {
         hand: Hand,
         cards: &[Card],
         link: &LinkSpec,
-    ) -> Result<Mark, Refusal> {
-        self.stake(spot)?;
+    ) -> Result<Mark, Denial> {
+        self.try_stake(spot)?;
         let Some(pay) = link.paytable.pay(hand) else {
-            let paytable = &link.paytable.name;
-            refuse!(HandNotPaid, "Paytable {paytable} does not pay {hand}. Key one of its hands.");
+            decline!(hand_not_paid(link.paytable.name.as_str(), hand));
         };
         check_cards(hand, cards, link)?;
         if let Some(standing) = self.standing(spot) {
-            let hand = standing.hand;
-            refuse!(HitStanding, "Seat {spot} already has a hit, {hand}. It cannot have two.");
+            decline!(hit_standing(spot, standing.hand));
         }
         if self.keyings >= KEYINGS_MAX {
-            refuse!(LimitReached, "A round takes {KEYINGS_MAX} hits at most. Call a supervisor.");
+            decline!(too_many_keyings(KEYINGS_MAX));
         }
         Ok(Mark { spot, hand, pay: pay.clone(), state: MarkState::Keyed, hit: None })
     }
@@ -141,9 +138,19 @@ impl Round {
         cards: &[Card],
         link: &LinkSpec,
     ) -> Result<Mark, Refusal> {
+        Ok(self.try_key(spot, hand, cards, link)?)
+    }
+
+    pub(crate) fn try_key(
+        &self,
+        spot: Spot,
+        hand: Hand,
+        cards: &[Card],
+        link: &LinkSpec,
+    ) -> Result<Mark, Denial> {
         self.require_open()?;
         let mark = self.mark(spot, hand, cards, link)?;
-        self.require_not_closed(&mark, "An executive can enter a missed hit.")?;
+        self.require_not_closed(&mark, cause::closed_to_keying)?;
         Ok(mark)
     }
 
@@ -153,15 +160,19 @@ impl Round {
     }
 
     pub fn withdraw(&mut self, spot: Spot) -> Result<Mark, Refusal> {
+        Ok(self.try_withdraw(spot)?)
+    }
+
+    pub(crate) fn try_withdraw(&mut self, spot: Spot) -> Result<Mark, Denial> {
         self.require_open()?;
         let standing = |mark: &Mark| mark.spot == spot && mark.is_standing();
         let Some(index) = self.marks.iter().position(standing) else {
-            refuse!(NoHit, "Seat {spot} has no hit to withdraw. Check the seat and sensor.");
+            decline!(nothing_to_withdraw(spot));
         };
         if self.marks[index].state != MarkState::Keyed {
-            refuse!(HitDecided, "Seat {spot} is confirmed. Only an executive can back it out.");
+            decline!(already_confirmed(spot));
         }
-        self.require_not_closed(&self.marks[index], "A supervisor can reject this one.")?;
+        self.require_not_closed(&self.marks[index], cause::closed_to_withdrawal)?;
         Ok(self.marks.remove(index))
     }
 
@@ -193,56 +204,58 @@ impl Round {
     }
 
     pub fn end(&mut self) -> Result<(), Refusal> {
+        Ok(self.try_end()?)
+    }
+
+    pub(crate) fn try_end(&mut self) -> Result<(), Denial> {
         self.require_open()?;
         if let Some(Mark { spot, .. }) = self.marks.iter().find(|mark| mark.is_undecided()) {
-            refuse!(
-                HitUndecided,
-                "The hit at seat {spot} is undecided. A supervisor must confirm or reject it \
-                 before END GAME."
-            );
+            decline!(hit_undecided(*spot));
         }
         self.phase = Phase::Ended;
         Ok(())
     }
 
-    fn require_open(&self) -> Result<(), Refusal> {
+    fn require_open(&self) -> Result<(), Denial> {
         if !self.is_open() {
-            refuse!(NoOpenRound, "Round {} is {}. Press START GAME.", self.id.number, self.phase);
+            decline!(round_over(self.id.number, self.phase));
         }
         Ok(())
     }
 
     /// The first decision on a meter closes the round's hits there: were one more let in, the
     /// amounts of those already decided would change.
-    fn require_not_closed(&self, mark: &Mark, remedy: &str) -> Result<(), Refusal> {
+    fn require_not_closed(
+        &self,
+        mark: &Mark,
+        closed: fn(&MeterName) -> Denial,
+    ) -> Result<(), Denial> {
         let Pay::Share { meter, .. } = &mark.pay else { return Ok(()) };
         let closes = |other: &Mark| {
             other.spot.sensor == mark.spot.sensor
                 && matches!(&other.pay, Pay::Share { meter: theirs, .. } if theirs == meter)
                 && !matches!(other.state, MarkState::Keyed | MarkState::Missed)
         };
-        let queued = self.stake(mark.spot)?.terms.kind == LinkKind::Progressive;
+        let queued = self.try_stake(mark.spot)?.terms.kind == LinkKind::Progressive;
         if queued && self.marks.iter().any(closes) {
-            refuse!(
-                HitsClosed,
-                "This round's hits on meter {meter} closed with the first decision. {remedy}"
-            );
+            return Err(closed(meter));
         }
         Ok(())
     }
 }
 
-fn check_cards(hand: Hand, cards: &[Card], link: &LinkSpec) -> Result<(), Refusal> {
+fn check_cards(hand: Hand, cards: &[Card], link: &LinkSpec) -> Result<(), Denial> {
     if cards.is_empty() {
         return Ok(());
     }
+    let listed = || cards.iter().map(Card::to_string).collect::<Vec<_>>().join(" ");
     match link.paytable.evaluate(link.game, link.decks, cards) {
         Ok(Some(held)) if held == hand => Ok(()),
-        Ok(held) => {
-            let cards: Vec<_> = cards.iter().map(Card::to_string).collect();
-            let (cards, held) = (cards.join(" "), held.map_or("no winning hand", |hand| hand.id()));
-            refuse!(CardsMismatch, "The cards {cards} make {held}, not {hand}. Check the hand.")
+        Ok(Some(held)) => decline!(other_hand(&listed(), held, hand)),
+        Ok(None) => decline!(no_hand(&listed(), hand)),
+        Err(error) => {
+            let told = format!("The cards cannot be {hand}: {error}");
+            Err(cause::impossible_cards(hand).told_as(told))
         }
-        Err(error) => refuse!(CardsMismatch, "The cards cannot be {hand}: {error}"),
     }
 }

@@ -3,7 +3,7 @@
 use pitlink_ledger::{Operation, Origin, PitName};
 use pitlink_proto::pb::agent_service_server::AgentService;
 use pitlink_proto::tls::{Peer, Role};
-use pitlink_proto::{Submission, Wire, pb};
+use pitlink_proto::{Submission, Wire, announced, pb};
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status, Streaming};
@@ -22,7 +22,7 @@ impl AgentService for State {
         request: Request<Streaming<pb::SessionRequest>>,
     ) -> Result<Response<Self::SessionStream>, Status> {
         let pit = pit_of(&request)?;
-        let subscription = self.fanout.subscribe(&pit).ok_or_else(|| {
+        let subscription = self.fanout.subscribe(&pit, announced(request.metadata())).ok_or_else(|| {
             Status::resource_exhausted(format!(
                 "Pit {pit} already has {SESSIONS_PER_PIT_MAX} streams. Run one agent for each pit. \
                  [limit-reached]"

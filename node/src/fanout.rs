@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use pitlink_ledger::limits::BATCH_EVENTS_MAX;
-use pitlink_ledger::{Changes, Ledger, PitName, TableName};
+use pitlink_ledger::{Build, Changes, Ledger, PitName, TableName};
 use tokio::sync::{Notify, Semaphore, watch};
 use tokio::time::Instant;
 
@@ -29,6 +29,7 @@ pub(crate) struct Fanout {
 }
 
 struct Inbox {
+    build: Build,
     news: Mutex<News>,
     wake: Notify,
     /// Shared by all of a pit's sessions.
@@ -50,7 +51,7 @@ pub(crate) struct Subscription {
 
 impl Fanout {
     /// `None` if the pit has all the sessions that it may.
-    pub fn subscribe(self: &Arc<Self>, pit: &PitName) -> Option<Subscription> {
+    pub fn subscribe(self: &Arc<Self>, pit: &PitName, build: Build) -> Option<Subscription> {
         let mut pits = lock(&self.pits);
         let inboxes = pits.entry(pit.clone()).or_default();
         if inboxes.len() >= SESSIONS_PER_PIT_MAX {
@@ -61,7 +62,7 @@ impl Fanout {
             |inbox| inbox.allowance.clone(),
         );
         let news = Mutex::new(News { everything: true, tables: BTreeSet::new() });
-        let inbox = Arc::new(Inbox { news, wake: Notify::new(), allowance });
+        let inbox = Arc::new(Inbox { build, news, wake: Notify::new(), allowance });
         inboxes.push(inbox.clone());
         Some(Subscription { fanout: self.clone(), pit: pit.clone(), inbox })
     }
@@ -69,6 +70,14 @@ impl Fanout {
     /// The pits that have a session on this node.
     pub fn pits(&self) -> Vec<PitName> {
         lock(&self.pits).keys().cloned().collect()
+    }
+
+    /// What each of those runs, by its latest session.
+    pub fn agents(&self) -> Vec<(PitName, Build)> {
+        let pits = lock(&self.pits);
+        pits.iter()
+            .filter_map(|(pit, all)| Some((pit.clone(), all.last()?.build.clone())))
+            .collect()
     }
 
     pub fn meter_beats(&self) -> watch::Receiver<()> {

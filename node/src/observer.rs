@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use pitlink_ledger::{CertificateSerial, Changes, Ledger, PitName};
-use pitlink_raft::Observer;
+use pitlink_raft::{Observer, Roster};
 use tokio::sync::watch;
 
+use crate::build;
 use crate::fanout::Fanout;
 use crate::tally::Tally;
 
@@ -30,6 +31,10 @@ impl Observer for NodeObserver {
 
     fn pits(&self) -> Vec<PitName> {
         self.fanout.pits()
+    }
+
+    fn roster(&self) -> Roster {
+        Roster { build: build::running(), agents: self.fanout.agents() }
     }
 
     fn replaced(&self, ledger: &Ledger) {

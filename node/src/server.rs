@@ -25,7 +25,7 @@ use crate::observer::NodeObserver;
 use crate::overview::Overview;
 use crate::quorum::{self, Contact};
 use crate::state::State;
-use crate::{Config, access};
+use crate::{Config, access, admin_service, backup_service, build, upgrade_service};
 
 const HAND_OVER_TIMEOUT: Duration = Duration::from_secs(2);
 
@@ -104,12 +104,13 @@ impl Node {
             .serve_with_incoming(tls::accept(listener, credentials));
         let watching = quorum::watch(state.replica.clone(), contact_sender, health.clone());
         let (beating, replica) = (state.fanout.clone().beat(), state.replica.clone());
+        let recording = build::keep_on_record(state.clone());
         let mut tasks = JoinSet::new();
         tasks.spawn(async move { format!("the server ended: {:?}", serving.await) });
         tasks.spawn(async move {
             tokio::select! {
                 cause = replica.stopped() => cause.to_string(),
-                _ = async { tokio::join!(watching, beating) } => "a background task ended".into(),
+                _ = async { tokio::join!(watching, beating, recording) } => "a background task ended".into(),
             }
         });
         if let Some(serving) = overview.map(|overview| overview.serve(state.clone())) {
@@ -175,7 +176,8 @@ fn routes(state: &State, health: &HealthReporter) -> Result<Routes, NodeError> {
         .add_service(tonic_health::pb::health_server::HealthServer::new(health))
         .add_service(reflection().build_v1().map_err(broken)?)
         .add_service(reflection().build_v1alpha().map_err(broken)?);
-    let routes = crate::backup_service::add_to(crate::admin_service::add_to(routes, state), state);
+    let services = [admin_service::add_to, backup_service::add_to, upgrade_service::add_to];
+    let routes = services.iter().fold(routes, |routes, add_to| add_to(routes, state));
     let gate =
         axum::middleware::from_fn_with_state(access::Gate::new(state.clone()), access::guard);
     Ok(routes.into_axum_router().layer(gate).into())

@@ -7,15 +7,14 @@ use std::time::Duration;
 use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
 use pitlink_ledger::limits::BATCH_EVENTS_MAX;
-use pitlink_ledger::{
-    Answer, Command, Delivery, Ledger, LinkName, PitName, Position, Refusal, refusal,
-};
+use pitlink_ledger::{Answer, Command, Ledger, LinkName, PitName, Position, Refusal, refusal};
 use pitlink_proto::{Wire, pb};
 use tokio::sync::{Semaphore, mpsc};
 use tonic::{Status, Streaming};
 
 use crate::fanout::Subscription;
 use crate::quorum::Contact;
+use crate::salvage;
 use crate::state::State;
 
 /// Requests of one stream that may await their commit. Beyond it the stream is not read, so an
@@ -151,7 +150,7 @@ async fn commit(
     let mut deliveries = Vec::with_capacity(request.deliveries.len());
     for message in request.deliveries {
         let id = message.event.as_ref().and_then(|event| event.id.clone());
-        let answer = match Delivery::from_wire(message) {
+        let answer = match salvage::delivery(message) {
             Ok(delivery) => {
                 deliveries.push(delivery);
                 None

@@ -83,8 +83,13 @@ impl State {
     /// Puts something that this node has seen or done in the journal. Once it is there, this
     /// replica has caught up as well.
     pub async fn note(&self, topic: Topic, reason: String) -> Result<(), Status> {
-        let note = Submission { reason, ..Submission::new(Operation::Note(topic)) };
-        let request = note.into_request(Origin::Node(self.id), &self.cluster);
+        self.enter(Operation::Note(topic), reason).await
+    }
+
+    /// Makes a request in this node's own name.
+    pub async fn enter(&self, operation: Operation, reason: String) -> Result<(), Status> {
+        let submission = Submission { reason, ..Submission::new(operation) };
+        let request = submission.into_request(Origin::Node(self.id), &self.cluster);
         self.propose(&Command::Request(Box::new(request))).await.map(drop)
     }
 

@@ -47,6 +47,11 @@ impl Tally {
                         self.shortfalls.inc();
                     }
                 }
+                Fact::Request(request) if entry.refusal.is_none() => {
+                    if let Operation::Upgrade(_) = request.operation {
+                        tracing::info!(level = ledger.level().0, "a rules level is in force");
+                    }
+                }
                 _ => {}
             }
             if let Some(refusal) = &entry.refusal {

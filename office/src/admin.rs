@@ -14,6 +14,7 @@ use tonic::{Response, Status};
 
 use crate::client::{self, ClientConfig, Connect};
 use crate::status::{NodeLine, Report};
+use crate::versions::Survey;
 
 /// Longer than a node takes over a change and its journal entry.
 const ATTEMPT_TIMEOUT: Duration = Duration::from_secs(20);
@@ -26,7 +27,7 @@ pub(crate) const POLL_INTERVAL: Duration = Duration::from_millis(250);
 pub type Service = AdminServiceClient<Channel>;
 
 pub struct Admin {
-    nodes: Vec<(Address, Service)>,
+    nodes: Vec<(Address, Channel)>,
     credentials: Credentials,
     timeout: Duration,
 }
@@ -40,7 +41,7 @@ impl Admin {
         ensure!(!config.nodes.is_empty(), "`nodes` is empty; list at least one node's address");
         let credentials = Credentials::load(&config.tls)?;
         credentials.check_dates()?;
-        let dial = |at: &Address| (at.clone(), Service::new(tls::channel(at, &credentials, None)));
+        let dial = |at: &Address| (at.clone(), tls::channel(at, &credentials, None));
         Ok(Admin { nodes: config.nodes.iter().map(dial).collect(), credentials, timeout })
     }
 
@@ -54,7 +55,7 @@ impl Admin {
     }
 
     pub fn only(&self, member: &NodeLine) -> anyhow::Result<Admin> {
-        let nodes = vec![(member.address.parse()?, Service::new(self.channel_to(member)?))];
+        let nodes = vec![(member.address.parse()?, self.channel_to(member)?)];
         Ok(Admin { nodes, credentials: self.credentials.clone(), timeout: self.timeout })
     }
 
@@ -63,11 +64,19 @@ impl Admin {
     where
         F: Future<Output = Result<Response<T>, Status>>,
     {
+        self.call_over(|channel| call(Service::new(channel))).await
+    }
+
+    /// Like [`Admin::call`], for any service.
+    pub(crate) async fn call_over<T, F>(&self, call: impl Fn(Channel) -> F) -> anyhow::Result<T>
+    where
+        F: Future<Output = Result<Response<T>, Status>>,
+    {
         let deadline = Instant::now() + self.timeout;
         loop {
             let mut failures = Vec::new();
-            for (address, service) in &self.nodes {
-                match attempt(address, ATTEMPT_TIMEOUT, call(service.clone())).await? {
+            for (address, channel) in &self.nodes {
+                match attempt(address, ATTEMPT_TIMEOUT, call(channel.clone())).await? {
                     Ok(response) => return Ok(response),
                     Err(failure) => failures.push(failure),
                 }
@@ -80,11 +89,25 @@ impl Admin {
     /// Asks every node at once, and prefers the word of one that has a quorum: a node that is cut
     /// off can tell only that it is alone.
     pub async fn inspect(&self) -> anyhow::Result<pb::InspectResponse> {
+        Ok(self.inspect_all().await?.swap_remove(0))
+    }
+
+    /// Like [`Admin::inspect`], with what each node and agent runs.
+    pub async fn survey(&self) -> anyhow::Result<Survey> {
+        Ok(Survey::of(self.inspect_all().await?))
+    }
+
+    /// At least one answer, the best first.
+    async fn inspect_all(&self) -> anyhow::Result<Vec<pb::InspectResponse>> {
         let deadline = Instant::now() + self.timeout;
         loop {
-            let asked = self.nodes.iter().map(async |(address, service)| {
-                attempt(address, INSPECT_TIMEOUT, service.clone().inspect(pb::InspectRequest {}))
-                    .await
+            let asked = self.nodes.iter().map(async |(address, channel)| {
+                attempt(
+                    address,
+                    INSPECT_TIMEOUT,
+                    Service::new(channel.clone()).inspect(pb::InspectRequest {}),
+                )
+                .await
             });
             let (mut answers, mut failures) = (Vec::new(), Vec::new());
             for result in join_all(asked).await {
@@ -95,8 +118,9 @@ impl Admin {
             }
             let lacks_quorum =
                 |it: &pb::InspectResponse| !it.status.as_ref().is_some_and(|it| it.quorum);
-            if let Some(best) = answers.into_iter().min_by_key(lacks_quorum) {
-                return Ok(best);
+            answers.sort_by_key(lacks_quorum);
+            if !answers.is_empty() {
+                return Ok(answers);
             }
             pause(deadline, &failures, "Check that the nodes run, and their addresses").await?;
         }
@@ -104,11 +128,15 @@ impl Admin {
 
     /// The cluster as a node with a quorum sees it. Rides out an election.
     pub async fn report_with_quorum(&self) -> anyhow::Result<Report> {
+        Ok(self.survey_with_quorum().await?.report)
+    }
+
+    pub(crate) async fn survey_with_quorum(&self) -> anyhow::Result<Survey> {
         let deadline = Instant::now() + self.timeout;
         loop {
-            let report = Report::from(self.inspect().await?);
-            if report.leader.is_some() {
-                return Ok(report);
+            let survey = self.survey().await?;
+            if survey.report.leader.is_some() {
+                return Ok(survey);
             }
             ensure!(Instant::now() < deadline, "the cluster has no quorum; see `pitlink status`");
             sleep(RETRY_PAUSE).await;
@@ -118,18 +146,27 @@ impl Admin {
     /// Waits, up to the timeout, until every member is well and up to date. Returns the last report,
     /// and whether they are.
     pub async fn await_well(&self) -> anyhow::Result<(Report, bool)> {
+        let (survey, well) = self.survey_once_well().await?;
+        Ok((survey.report, well))
+    }
+
+    /// Like [`Admin::await_well`], with what each node and agent runs.
+    pub async fn survey_once_well(&self) -> anyhow::Result<(Survey, bool)> {
         let (deadline, mut goal) = (Instant::now() + self.timeout, None);
         loop {
-            let report = Report::from(self.inspect().await?);
+            let Survey { report, versions } = self.survey().await?;
             // The journal moves on under load, so the goal is where it stood at the first quorum.
             let furthest = report.nodes.iter().filter_map(|node| node.journal_position).max();
-            goal = goal.or(furthest.filter(|_| report.quorum));
+            goal = goal.or(furthest.filter(|_| report.quorum && !versions.recording));
             let well =
                 |node: &NodeLine| node.troubles().is_empty() && node.journal_position >= goal;
             // The members may have been asked just before the election that gave this quorum.
-            let ready = report.quorum && report.leader.is_some() && report.nodes.iter().all(well);
+            let ready = report.quorum
+                && report.leader.is_some()
+                && report.nodes.iter().all(well)
+                && !versions.recording;
             if ready || Instant::now() >= deadline {
-                return Ok((report, ready));
+                return Ok((Survey { report, versions }, ready));
             }
             sleep(POLL_INTERVAL).await;
         }

@@ -19,5 +19,7 @@ pub mod meters;
 pub mod requests;
 pub mod staff;
 pub mod status;
+pub mod upgrade;
+pub mod versions;
 
 pub use columns::columns;

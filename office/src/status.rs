@@ -70,9 +70,13 @@ impl NodeLine {
         away.into_iter().chain(stalled).chain(diverged).collect()
     }
 
+    pub(crate) fn takes_part(&self) -> bool {
+        self.role != Standing::Unreachable
+            && self.dark_millis.or(self.disk_stalled_millis).is_none()
+    }
+
     fn can_vote(&self) -> bool {
-        let away = self.role == Standing::Unreachable || self.dark_millis.is_some();
-        self.voter && !away && self.disk_stalled_millis.is_none()
+        self.voter && self.takes_part()
     }
 }
 

@@ -69,6 +69,19 @@ impl Output {
         self.report(&Printed(report))
     }
 
+    /// For a result that is worth having even with a refusal, which its JSON then has as `error`.
+    pub(crate) fn print_refusable(
+        self,
+        report: &(impl Serialize + Print),
+        refusal: Option<&Refusal>,
+    ) -> anyhow::Result<Exit> {
+        self.print(report)?;
+        if let Some(refusal) = refusal {
+            let _ = writeln!(std::io::stderr(), "error: {refusal}");
+        }
+        Ok(Exit::success_if(refusal.is_none()))
+    }
+
     /// Prints a line along the way. Beside JSON it goes to standard error.
     pub fn say(self, line: impl Display) {
         // Nobody is left to tell if the reader has gone.

@@ -5,14 +5,16 @@
 //! `hit.to_wire()`. [`Record`] goes all the way to bytes: `hit.to_bytes()` and
 //! `Hit::from_bytes(bytes)?`.
 
+mod announcement;
 mod journal;
 mod submission;
 pub mod tls;
 mod wire;
 
+pub use announcement::{announce, announced};
 pub use journal::{JournalCopy, JournalHash, JournalRow, UnreadableEntry};
 pub use submission::{CardToken, Submission};
-pub use wire::{Malformed, Record, Wire};
+pub use wire::{Annexed, Malformed, Record, Wire};
 
 /// The package `pitlink.v1`.
 #[allow(clippy::all, clippy::pedantic, reason = "generated")]

@@ -4,7 +4,7 @@ use std::fmt;
 use std::time::SystemTime;
 
 use bytes::Bytes;
-use pitlink_ledger::{Command, NodeId, Timestamp};
+use pitlink_ledger::{Command, Level, NodeId, Timestamp};
 use pitlink_proto::{Malformed, Wire, pb};
 use prost::Message;
 
@@ -32,6 +32,12 @@ impl Batch {
     /// Stamps the commands with this machine's time.
     pub fn stamp(tag: Tag, commands: Bytes) -> Batch {
         Batch { at: now(), tag, commands }
+    }
+
+    /// Sets a new cluster's level. It is the same on every founder, so it has no time.
+    pub fn founding(level: Level) -> Batch {
+        let tag = Tag { proposer: NodeId(0), number: 0 };
+        Batch { at: Timestamp(0), tag, commands: encode(&Command::Found(level)) }
     }
 }
 
@@ -82,4 +88,8 @@ impl fmt::Debug for Batch {
 pub(crate) fn random_number() -> u64 {
     let random = ring::rand::generate(&ring::rand::SystemRandom::new());
     u64::from_be_bytes(random.expect("the operating system gives random bytes").expose())
+}
+
+pub(crate) fn random_id() -> u128 {
+    u128::from(random_number()) << 64 | u128::from(random_number())
 }

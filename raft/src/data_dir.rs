@@ -17,26 +17,29 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use pitlink_ledger::{ClusterName, NodeId};
+use pitlink_ledger::{ClusterName, Level, NodeId};
 
 use crate::form::Form;
 use crate::types::Membership;
-use crate::{FORMAT, Member, StartError};
+use crate::version::{Format, FormatMark, HEADING};
+use crate::{Member, StartError};
 
 const FORMAT_FILE: &str = "format";
 const TICKET_FILE: &str = "ticket";
-const HEADING: &str = "pitlink data format ";
+
 const FOUNDER: &[u8] = b"founder\n";
 const JOINER: &[u8] = b"joiner\n";
 
 /// Prepares an empty `dir` for one of a new cluster's first nodes. Give each the same `members`.
+/// The cluster begins at the newest rules level.
 pub fn prepare_founder(
     dir: &Path,
     cluster: &ClusterName,
     id: NodeId,
     members: &[Member],
 ) -> Result<(), StartError> {
-    prepare(dir, cluster, id, &[FOUNDER, &founding_membership(id, members)?.encode()].concat())
+    let ticket = [FOUNDER, &founding_membership(id, members)?.encode()].concat();
+    prepare(dir, cluster, id, Level::NEWEST, &ticket)
 }
 
 pub(crate) fn founding_membership(
@@ -53,10 +56,23 @@ pub(crate) fn founding_membership(
 
 /// Prepares an empty `dir` for a node that waits until a running cluster adds it.
 pub fn prepare_joiner(dir: &Path, cluster: &ClusterName, id: NodeId) -> Result<(), StartError> {
-    prepare(dir, cluster, id, JOINER)
+    prepare(dir, cluster, id, Level::ZERO, JOINER)
 }
 
-fn prepare(dir: &Path, cluster: &ClusterName, id: NodeId, ticket: &[u8]) -> Result<(), StartError> {
+/// Has a joiner's `dir` refused by every version that lacks `level`, as it would be in any case once
+/// the node had caught up with a cluster at that level.
+pub fn require_level(dir: &Path, level: Level) -> Result<(), StartError> {
+    let (opened, ..) = DataDir::open_any(dir)?;
+    opened.mark().raise(level).map_err(|error| StartError::storage(dir, error))
+}
+
+fn prepare(
+    dir: &Path,
+    cluster: &ClusterName,
+    id: NodeId,
+    level: Level,
+    ticket: &[u8],
+) -> Result<(), StartError> {
     let failed = |error: io::Error| StartError::storage(dir, error);
     fs::create_dir_all(dir).map_err(failed)?;
     // The root of a new file system has this folder.
@@ -64,7 +80,8 @@ fn prepare(dir: &Path, cluster: &ClusterName, id: NodeId, ticket: &[u8]) -> Resu
     if present.any(|entry| entry.file_name() != "lost+found") {
         return Err(StartError::NotEmpty { dir: dir.to_owned() });
     }
-    let format = format!("{HEADING}{FORMAT}\ncluster {cluster}\nnode {id}\n");
+    let format = Format::of(level).number();
+    let format = format!("{HEADING}{format}\ncluster {cluster}\nnode {id}\n");
     for (name, bytes) in [(TICKET_FILE, ticket), (FORMAT_FILE, format.as_bytes())] {
         let mut file = File::create_new(dir.join(name)).map_err(failed)?;
         file.write_all(bytes).and_then(|()| file.sync_all()).map_err(failed)?;
@@ -80,6 +97,8 @@ pub(crate) enum Ticket {
 /// A checked folder, locked against other processes for as long as this lives.
 pub(crate) struct DataDir {
     path: PathBuf,
+    /// As it was opened. That of a founder says at which level the cluster begins.
+    pub format: Format,
     pub ticket: Option<Ticket>,
     _lock: File,
 }
@@ -109,8 +128,16 @@ impl DataDir {
         })?;
         let mut text = String::new();
         (&file).take(1_024).read_to_string(&mut text).map_err(|e| StartError::storage(&path, e))?;
-        let (cluster, id) = owner(dir, &text)?;
-        Ok((DataDir { path: dir.to_owned(), ticket: read_ticket(dir)?, _lock: file }, cluster, id))
+        let (format, cluster, id) = owner(dir, &text)?;
+        Ok((
+            DataDir { path: dir.to_owned(), format, ticket: read_ticket(dir)?, _lock: file },
+            cluster,
+            id,
+        ))
+    }
+
+    pub fn mark(&self) -> FormatMark {
+        FormatMark::new(self.path.join(FORMAT_FILE), self.format)
     }
 
     pub fn log(&self) -> PathBuf {
@@ -141,17 +168,17 @@ impl DataDir {
     }
 }
 
-fn owner(dir: &Path, text: &str) -> Result<(ClusterName, NodeId), StartError> {
+fn owner(dir: &Path, text: &str) -> Result<(Format, ClusterName, NodeId), StartError> {
     let damaged = || StartError::storage(&dir.join(FORMAT_FILE), "it is not a Pitlink format file");
     let mut lines = text.lines();
     let mut field =
         |name| lines.next().and_then(|line| line.strip_prefix(name)).ok_or_else(damaged);
     let found = field(HEADING)?;
-    if found != FORMAT.to_string() {
+    let Some(format) = Format::written(found) else {
         return Err(StartError::UnknownFormat { dir: dir.to_owned(), found: found.to_owned() });
-    }
+    };
     let cluster = field("cluster ")?.parse().map_err(|_| damaged())?;
-    Ok((cluster, field("node ")?.parse().map_err(|_| damaged())?))
+    Ok((format, cluster, field("node ")?.parse().map_err(|_| damaged())?))
 }
 
 fn read_ticket(dir: &Path) -> Result<Option<Ticket>, StartError> {

@@ -24,7 +24,7 @@ pub enum StartError {
     )]
     Wiped { dir: PathBuf, missing: &'static str },
     #[error(
-        "{} is in data format {found}, and this version reads only format {FORMAT}; run the \
+        "{} is in data format {found}, and this version reads only formats 1 to {FORMAT}; run the \
          version that wrote it, or a newer one",
         .dir.display()
     )]

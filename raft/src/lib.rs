@@ -36,7 +36,7 @@ pub use backup::{
     BACKUP_FORMAT, Backup, BackupError, BackupInfo, BackupSource, NewBackupFile, Restoration,
 };
 pub use batch::COMMAND_BYTES_MAX;
-pub use data_dir::{prepare_founder, prepare_joiner};
+pub use data_dir::{prepare_founder, prepare_joiner, require_level};
 pub use error::{MembershipError, StartError, TooLong, TransferError, Unavailable};
 pub use limits::DARK_MAX;
 pub use pitlink_proto::{JournalHash, JournalRow};
@@ -44,5 +44,5 @@ pub use replica::{
     MemberStatus, PeerHandler, PeerServer, Replica, Report, Role, Status, Unreachable,
 };
 pub use settings::{Member, Settings, SnapshotSettings, Timing};
-pub use state::{Archive, Observer, StateHash};
+pub use state::{Archive, Observer, Roster, StateHash};
 pub use version::FORMAT;

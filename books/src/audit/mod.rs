@@ -1,16 +1,19 @@
-//! Checking a journal from its first entry: the hash chain here, and each entry in `checker`.
+//! Checking a journal from its first entry: the hash chain here, each entry in `checker`, and the
+//! records of its awards in `stored`.
 
 mod checker;
 mod head;
+mod stored;
 
 use std::fmt;
 
 use pitlink_ledger::Position;
-use pitlink_proto::JournalHash;
+use pitlink_proto::{Annexed, JournalHash};
 use serde::Serialize;
 
 use self::checker::Checker;
 pub use self::head::Head;
+use self::stored::StoredHits;
 use crate::journal::{BadEntry, Journal, decode};
 use crate::source::Source;
 
@@ -60,7 +63,8 @@ async fn follow_chain<S: Source>(
     head: &mut Head,
     progress: impl Fn(Position),
 ) -> anyhow::Result<()> {
-    let mut entries = journal.entries(journal.all());
+    let (mut entries, mut stored) =
+        (journal.entries(journal.all()), StoredHits::new(journal.hits()));
     head.require_as(expected)?;
     while let Some((position, row)) = entries.next_row().await? {
         let next = Head { position, hash: head.hash.followed_by(&row.bytes) };
@@ -68,13 +72,19 @@ async fn follow_chain<S: Source>(
             let problem = "its hash does not follow from its bytes and the entry before";
             return Err(BadEntry::new(position, problem).into());
         }
-        checker.check(&decode(position, &row)?).map_err(|cause| BadEntry::new(position, cause))?;
+        let Annexed { entry, annex } = decode(position, &row)?;
+        let from_tray =
+            checker.check(&entry, &annex).map_err(|cause| BadEntry::new(position, cause))?;
         next.require_as(expected)?;
+        stored.check(&entry, from_tray).await?;
         *head = next;
         progress(position);
     }
     match expected.iter().map(|kept| kept.position).max().filter(|kept| *kept > head.position) {
-        None => Ok(()),
+        None => {
+            let since = head.position.next()..=journal.latest().await?;
+            Ok(stored.finish(|version| since.contains(&version))?)
+        }
         Some(kept) => {
             let problem = format!(
                 "it is missing, though a head was kept at entry {kept}: the journal has been cut \

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use pitlink_ledger::{Entry, Fact, Position, Readings};
+use pitlink_ledger::{Entry, Fact, Level, Position, Readings, TrayPay};
+use pitlink_proto::Annexed;
 
 use crate::accounts::Accounts;
 use crate::calendar::Day;
@@ -14,6 +15,9 @@ pub(super) struct Walk<'a, S> {
     entries: Entries<'a, S>,
     pub accounts: Accounts,
     pub terms: Terms,
+    pub level: Level,
+    /// That of the latest entry.
+    pub tray_pay: Option<TrayPay>,
 }
 
 /// The entries of consecutive days.
@@ -27,12 +31,18 @@ pub(super) fn span(days: &[Day]) -> Range<Position> {
 impl<'a, S: Source> Walk<'a, S> {
     /// Starts from the nearest earlier readings, so the length of the history plays no part.
     pub async fn over(journal: &Journal<'a, S>, range: Range<Position>) -> anyhow::Result<Self> {
-        let (accounts, terms) = Default::default();
-        let mut walk = Walk { entries: journal.entries(Position(1)..range.end), accounts, terms };
-        if let Some((position, readings)) = readings_before(journal, range.start).await? {
+        let (accounts, terms, level, tray_pay) = Default::default();
+        let mut walk = Walk {
+            entries: journal.entries(Position(1)..range.end),
+            accounts,
+            terms,
+            level,
+            tray_pay,
+        };
+        if let Some((position, level, readings)) = readings_before(journal, range.start).await? {
             let accounts = Accounts::of_postings(&readings.accounts);
             walk.accounts = accounts.map_err(|cause| BadEntry::new(position, cause))?;
-            walk.terms = Terms::of_readings(&readings);
+            (walk.level, walk.terms) = (level, Terms::of_readings(&readings));
             walk.entries = journal.entries(position.next()..range.end);
         }
         walk.go_to(range.start).await?;
@@ -44,13 +54,14 @@ impl<'a, S: Source> Walk<'a, S> {
         if self.entries.position() >= end {
             return Ok(None);
         }
-        let entry = self.entries.next_entry().await?;
-        if let Some(entry) = &entry {
-            let posted = self.accounts.post(&entry.postings);
-            posted.map_err(|cause| BadEntry::new(entry.position, cause))?;
-            self.terms.follow(entry);
-        }
-        Ok(entry)
+        let Some(Annexed { entry, annex }) = self.entries.next_annexed().await? else {
+            return Ok(None);
+        };
+        let posted = self.accounts.post(&entry.postings);
+        posted.map_err(|cause| BadEntry::new(entry.position, cause))?;
+        self.terms.follow(&entry);
+        (self.level, self.tray_pay) = (annex.level.unwrap_or(self.level), annex.tray_pay);
+        Ok(Some(entry))
     }
 
     pub async fn go_to(&mut self, end: Position) -> anyhow::Result<()> {
@@ -62,14 +73,14 @@ impl<'a, S: Source> Walk<'a, S> {
 async fn readings_before<S: Source>(
     journal: &Journal<'_, S>,
     mut end: Position,
-) -> anyhow::Result<Option<(Position, Readings)>> {
+) -> anyhow::Result<Option<(Position, Level, Readings)>> {
     let mut found = None;
     while found.is_none() && end > Position(1) {
         let start = Position(end.0.saturating_sub(PAGE_ROWS).max(1));
         let mut entries = journal.entries(start..end);
-        while let Some(entry) = entries.next_entry().await? {
+        while let Some(Annexed { entry, annex }) = entries.next_annexed().await? {
             if let Fact::Readings(readings) = entry.fact {
-                found = Some((entry.position, readings));
+                found = Some((entry.position, annex.level.unwrap_or_default(), readings));
             }
         }
         end = start;

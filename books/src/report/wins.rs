@@ -1,7 +1,7 @@
 //! Win records: one for each award, on the day that it became payable. None names the player.
 
 use jiff::civil::Date;
-use pitlink_ledger::{Award, Entry, Fact, Hit, Position, Timestamp, WinFlags, Working};
+use pitlink_ledger::{Award, Entry, Fact, Hit, Level, Position, Timestamp, WinFlags, Working};
 use pitlink_rules::{Card, Money};
 
 use super::walk::{Walk, span};
@@ -10,6 +10,7 @@ use crate::calendar::{Calendar, Day};
 use crate::journal::Journal;
 use crate::sheet::{Cell, Columns};
 use crate::source::Source;
+use crate::tray;
 
 pub(super) const COLUMNS: Columns = Columns(
     "[day] time [entry] hit [site] link [meter] table round seat [sensor] [wager] hand [cards] \
@@ -42,7 +43,7 @@ pub async fn wins<S: Source>(
             let Some(hit) = hits.of(&entry).await? else {
                 continue;
             };
-            let Some((hit, award)) = won_at(&entry, hit) else { continue };
+            let Some((hit, award)) = won_at(&entry, &walk, hit) else { continue };
             let flags =
                 walk.terms.controls.flags(total([award.amount, award.topped_up])?, hit.wager);
             let (position, at) = (entry.position, entry.at);
@@ -53,17 +54,22 @@ pub async fn wins<S: Source>(
 }
 
 /// The award that an entry made payable, if it made one. The hash chain covers the journal but not
-/// the `stored` hit, so of a percentage award that gives only what can change afterwards.
-fn won_at(entry: &Entry, stored: &Hit) -> Option<(Hit, Award)> {
-    let made_here = |hit: &Hit| hit.award().filter(|it| it.position == entry.position).cloned();
-    let Fact::Award(journalled) = &entry.fact else {
-        // A fixed pay is payable from its keying, and has no award once it is withdrawn.
-        return made_here(stored).map(|award| (stored.clone(), award));
+/// the `stored` hit, so that gives only what can change afterwards, which `audit` holds against the
+/// journal. Level 0 has no more of a fixed pay than its stored hit.
+fn won_at<S>(entry: &Entry, walk: &Walk<'_, S>, stored: &Hit) -> Option<(Hit, Award)> {
+    let journalled = match (&entry.fact, &walk.tray_pay) {
+        (Fact::Award(hit), _) => (**hit).clone(),
+        (_, Some(pay)) => tray::hit(entry, pay)?,
+        (_, None) if walk.level == Level::ZERO => stored.clone(),
+        (_, None) => return None,
     };
-    let topped_up = stored.award().map(|award| award.topped_up).unwrap_or_default();
-    let award = Award { topped_up, ..made_here(journalled)? };
-    let (state, doubt) = (stored.state.clone(), stored.doubt);
-    Some((Hit { state, doubt, ..(**journalled).clone() }, award))
+    let made_here = journalled.award().filter(|award| award.position == entry.position)?;
+    // A fixed pay is payable from its keying, and has no award once it is withdrawn.
+    let later = stored.award().or(journalled.share().map(|_| made_here))?;
+    let (charged_to, topped_up) = (later.charged_to.clone(), later.topped_up);
+    let award = Award { charged_to, topped_up, ..made_here.clone() };
+    let (state, doubt, version) = (stored.state.clone(), stored.doubt, stored.version);
+    Some((Hit { state, doubt, version, ..journalled }, award))
 }
 
 impl Win {

@@ -10,6 +10,7 @@ use futures_util::future::try_join_all;
 use pitlink_layout::{self as layout, Layout};
 use pitlink_ledger::{Floor, NodeId, Operation, PitName, Rank, SiteName, TableName};
 use pitlink_node::{Dial, Snapshots, TimingPreset};
+use pitlink_office::admin::Admin;
 use pitlink_office::client::{Client, ClientConfig};
 use pitlink_office::status::Report;
 use pitlink_proto::{CardToken, Submission};
@@ -128,6 +129,11 @@ impl Cluster {
         for (id, process) in &self.nodes {
             self.network.point(*id, process.address());
         }
+        // The nodes tell the journal what they run. After that, only what is asked for enters it.
+        let (survey, well) = Admin::new(&ClientConfig::read(&self.client_config)?, PATIENCE)?
+            .survey_once_well()
+            .await?;
+        ensure!(well, "the nodes did not come up:\n{survey}");
         self.apply(self.floor.clone()).await?;
         let mut sites: Vec<_> = self.floor.tables.iter().map(|table| table.site.clone()).collect();
         sites.sort();

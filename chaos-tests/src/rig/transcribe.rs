@@ -80,9 +80,11 @@ fn fact(fact: &ledger::Fact) -> Option<Fact> {
                 Fact::Act(Act::Reject { hit: hit.0 })
             }
             Operation::BackOut { hit } => Fact::Act(Act::BackOut { hit: hit.0 }),
-            Operation::ApplyFloor { .. } | Operation::AddStaff { .. } | Operation::Note(_) => {
-                Fact::Housekeeping
-            }
+            Operation::ApplyFloor { .. }
+            | Operation::AddStaff { .. }
+            | Operation::Note(_)
+            | Operation::Upgrade(_)
+            | Operation::RecordBuild(_) => Fact::Housekeeping,
             _ => return None,
         },
         ledger::Fact::Award(hit) => {

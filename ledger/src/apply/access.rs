@@ -1,8 +1,9 @@
 //! Shutting out: revoked certificates, and those who guess at cards.
 
 use super::{Applier, Outcome};
+use crate::cause::decline;
 use crate::limits::{REVOCATIONS_MAX, SWIPE_WINDOW, WRONG_SWIPES_MAX};
-use crate::{Origin, Refusal, Revocation, WrongSwipes, refusal, refuse};
+use crate::{Origin, Refusal, Revocation, WrongSwipes, refusal};
 
 /// A revocation outlives its certificate by a week, in case the leader's clock is ahead.
 const EXPIRY_GRACE_MILLIS: u64 = 7 * 24 * 60 * 60 * 1_000;
@@ -16,10 +17,7 @@ impl Applier<'_> {
         }
         revocations.retain(|known| known.expires_at.is_none_or(|expiry| expiry.0 >= now));
         if revocations.len() >= REVOCATIONS_MAX {
-            refuse!(
-                LimitReached,
-                "{REVOCATIONS_MAX} certificates are revoked. Change the authority."
-            );
+            decline!(too_many_revocations(REVOCATIONS_MAX));
         }
         revocations.push(revocation.clone());
         self.ledger.changes.revocations = true;

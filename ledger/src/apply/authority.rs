@@ -1,10 +1,8 @@
 //! Whose card, under whose certificate, may do what.
 
 use super::{Applier, Outcome};
-use crate::{
-    Hit, LinkKind, LinkName, Origin, Rank, Refusal, Request, SiteName, Staff, TableName, UserName,
-    refusal, refuse,
-};
+use crate::cause::decline;
+use crate::{Hit, LinkKind, LinkName, Origin, Rank, Request, SiteName, Staff, TableName, UserName};
 
 /// What a request sets out to do, as far as permission goes.
 #[derive(Clone, Copy)]
@@ -38,17 +36,16 @@ impl Applier<'_> {
         if let (Origin::Pit(pit), Some(table)) = (&request.origin, table)
             && table.pit != *pit
         {
-            let (name, own) = (&table.name, &table.pit);
-            refuse!(WrongPit, "Table {name} is in pit {own}, not {pit}. Use that pit's console.");
+            decline!(wrong_console(&table.name, &table.pit, pit));
         }
         let Some(staff) = self.card_holder(request) else {
-            refuse!(CardUnknown, "The card is unknown or revoked. Swipe it again, or use another.");
+            decline!(card_unknown());
         };
 
         let at_console = matches!(request.origin, Origin::Pit(_));
         match (need, table) {
             (Need::Decide(hit), _) if at_console && hit.doubt.is_some() => {
-                return Err(in_doubt(hit).into());
+                decline!(in_doubt(hit.id))
             }
             (Need::Decide(_), _) if at_console && staff.rank == Rank::Executive => {}
             (Need::Decide(hit), Some(table)) if at_console => {
@@ -56,7 +53,7 @@ impl Applier<'_> {
                 self.require_below_executive_from(hit)?;
             }
             (Need::Void(_), Some(table)) => require_site(staff, &table.site)?,
-            (Need::VoidHit(hit), _) if hit.doubt.is_some() => return Err(in_doubt(hit).into()),
+            (Need::VoidHit(hit), _) if hit.doubt.is_some() => decline!(in_doubt(hit.id)),
             (Need::VoidHit(_), _) if staff.rank == Rank::Executive => {}
             (Need::VoidHit(hit), _) => self.require_below_executive_from(hit)?,
             (Need::Correct(site), _) => {
@@ -80,8 +77,7 @@ impl Applier<'_> {
             None => self.meter(&path)?.0.books.amount,
         };
         if displayed.share(share) >= from {
-            let from = from.dollars();
-            refuse!(ExecutiveNeeded, "A hit worth {from} or more takes an executive's card.");
+            decline!(above_supervisor(from));
         }
         Ok(())
     }
@@ -100,27 +96,17 @@ impl Applier<'_> {
 
 fn require_site(staff: &Staff, site: &SiteName) -> Outcome {
     if !staff.sites.contains(site) {
-        let name = &staff.name;
-        refuse!(WrongSite, "The card of {name} is not valid at {site}. Use a card of that site.");
+        decline!(wrong_site(&staff.name, site));
     }
     Ok(())
 }
 
 fn require_executive(staff: &Staff, request: &Request) -> Outcome {
     if staff.rank != Rank::Executive {
-        refuse!(ExecutiveNeeded, "This takes an executive's card; {} is a supervisor.", staff.name);
+        decline!(not_an_executive(&staff.name));
     }
     if request.reason.trim().is_empty() {
-        refuse!(ReasonNeeded, "This takes a written reason, which the journal keeps.");
+        decline!(reason_needed());
     }
     Ok(())
-}
-
-pub(super) fn in_doubt(hit: &Hit) -> Refusal {
-    refusal!(
-        InDoubt,
-        "Hit {}, or its meter, may have been paid before the cluster was restored. Pay nothing; an \
-         executive settles it with `pitlink decide`.",
-        hit.id
-    )
 }

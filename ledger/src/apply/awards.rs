@@ -4,9 +4,10 @@ use pitlink_rules::{Money, Pay};
 
 use super::authority::Need;
 use super::{Applier, Outcome};
+use crate::cause::decline;
 use crate::{
     Account, Award, Decision, Fact, FixedPays, Flow, Hit, HitId, HitState, MeterPath, Request,
-    Round, Step, Verdict, Working, arbitration, refuse,
+    Round, Step, Verdict, Working, arbitration,
 };
 
 impl Applier<'_> {
@@ -15,11 +16,10 @@ impl Applier<'_> {
         self.concerns(&hit);
         let by = self.authorize(request, Need::Decide(&hit))?;
         if matches!(hit.pay, Pay::Fixed(_)) {
-            refuse!(FixedPay, "Hit {id} is a fixed pay, which needs no supervisor.");
+            decline!(fixed_pay(id));
         }
         if hit.state != HitState::Unconfirmed {
-            let status = hit.status();
-            refuse!(HitDecided, "Hit {id} is already {status}. The first decision stands.");
+            decline!(already_decided(id, hit.status()));
         }
 
         let mut round = self.round(&hit.table, hit.round)?;

@@ -9,10 +9,11 @@ use super::authority::Need;
 use super::funds::require_amount;
 use super::start::added;
 use super::{Applier, Outcome};
+use crate::cause::decline;
 use crate::limits::CORRECTIONS_MAX;
 use crate::{
     Award, Books, Decision, Flow, Hit, HitId, HitState, LinkKind, MarkState, MeterPath, Phase,
-    Request, Reversal, Round, RoundNumber, Spot, Step, TableName, Voiding, refuse,
+    Request, Reversal, Round, RoundNumber, Spot, Step, TableName, Voiding,
 };
 
 impl Applier<'_> {
@@ -26,15 +27,10 @@ impl Applier<'_> {
         self.authorize(request, Need::Void(table))?;
         let mut round = self.round(table, number)?;
         if round.phase == Phase::Voided {
-            refuse!(RoundVoided, "Round {number} of table {table} is already void.");
+            decline!(already_void(number, table));
         }
         if let Some(mark) = round.marks.iter().find(|m| m.is_standing() && !m.is_undecided()) {
-            refuse!(
-                RoundHasAward,
-                "Seat {} won {} in this round. Withdraw it or back it out before the void.",
-                mark.spot,
-                mark.hand
-            );
+            decline!(round_has_award(mark.spot, mark.hand));
         }
 
         for mark in round.marks.iter().filter(|mark| mark.is_undecided()) {
@@ -108,7 +104,7 @@ impl Applier<'_> {
         let by = self.authorize(request, Need::Correct(&site))?;
         let round = self.round(table, number)?;
         if round.phase == Phase::Voided {
-            refuse!(RoundVoided, "Round {number} of table {table} is void, and has no winners.");
+            decline!(void_has_no_winners(number, table));
         }
         let mut mark = round.mark(spot, hand, cards, &self.link_played(&round, spot)?.spec)?;
         mark.state = MarkState::Missed;
@@ -132,16 +128,12 @@ impl Applier<'_> {
         let (mut hit, mut award) = self.award_to_correct(request, id)?;
         let left = award.shortfall - award.topped_up;
         let Some((path, _)) = hit.share().filter(|_| left > Money::ZERO) else {
-            refuse!(NoShortfall, "Hit {id} has no shortfall left to top up.");
+            decline!(no_shortfall(id));
         };
         let amount = amount.unwrap_or(left);
         require_amount(amount)?;
         if amount > left || !amount.is_whole_cents() {
-            let left = left.dollars();
-            refuse!(
-                BadAmount,
-                "A top-up of hit {id} is whole cents, up to the {left} it is short."
-            );
+            decline!(beyond_shortfall(id, left));
         }
         let path = self.meter_to_correct(&path)?;
         self.step(&path, Step::Flow(Flow::house_award(amount)))?;
@@ -155,7 +147,7 @@ impl Applier<'_> {
         self.concerns(&hit);
         self.authorize(request, Need::Correct(&hit.site))?;
         let HitState::Payable(award) = hit.state.clone() else {
-            refuse!(NotPayable, "Hit {id} is {}. Only a payable award is corrected.", hit.status());
+            decline!(not_payable(id, hit.status()));
         };
         Ok((hit, award))
     }
@@ -184,18 +176,11 @@ impl Applier<'_> {
     /// The meter that takes a correction meant for `path`, if it can take one.
     fn meter_to_correct(&self, path: &MeterPath) -> Outcome<MeterPath> {
         let Some(open) = self.open_meter(path) else {
-            let link = &path.link;
-            refuse!(
-                LinkClosed,
-                "Link {link} is closed and has no successor, so its books are final."
-            );
+            decline!(no_successor_to_correct(&path.link));
         };
         self.require_room(&open.link)?;
         if self.meter(&open)?.0.corrections_waiting() >= CORRECTIONS_MAX {
-            refuse!(
-                LimitReached,
-                "{CORRECTIONS_MAX} corrections wait behind the hits on {open}. Decide those first."
-            );
+            decline!(too_many_corrections(CORRECTIONS_MAX, &open));
         }
         Ok(open)
     }

@@ -1,9 +1,10 @@
 //! Exactly once, in order: deciding whether a table event is new, a repeat, or early.
 
 use super::{Applier, Outcome, Stop};
+use crate::cause::decline;
 use crate::{
     Action, Answer, Cursor, Delivery, Entry, Event, EventFact, EventId, Fact, Fault, PitName,
-    Sequence, faults, refusal, refuse,
+    Sequence, faults, refusal,
 };
 
 impl Applier<'_> {
@@ -24,14 +25,13 @@ impl Applier<'_> {
             (Ok(()), Action::Withdraw(spot)) => this.withdraw(event, *spot, *resent),
             (Ok(()), Action::End) => this.end(event),
             (Ok(()), Action::Recall(recall)) => this.recall(&event.id.table, *recall),
-            (Ok(()) | Err(Stop::Refused(_)), Action::Lost(lost)) => Err(super::restore::lost(&event.id.table, *lost).into()),
-            (Ok(()), Action::Unreadable(cause)) => refuse!(
-                Malformed,
-                "The event could not be read: {cause}. Check that the agent is no newer than the nodes."
-            ),
-            (Err(Stop::Refused(refusal)), Action::Start(start)) => this.stray_start(start, refusal),
-            (Err(Stop::Refused(refusal)), Action::Recall(recall)) => {
-                this.stray_recall(&event.id.table, *recall, refusal)
+            (Ok(()) | Err(Stop::Refused(_)), Action::Lost(lost)) => {
+                decline!(events_lost(lost.first, lost.last, &event.id.table))
+            }
+            (Ok(()), Action::Unreadable(cause)) => decline!(unreadable_event(cause)),
+            (Err(Stop::Refused(why)), Action::Start(start)) => this.stray_start(start, why),
+            (Err(Stop::Refused(why)), Action::Recall(recall)) => {
+                this.stray_recall(&event.id.table, *recall, why)
             }
             (Err(stop), _) => Err(stop),
         })
@@ -43,8 +43,7 @@ impl Applier<'_> {
         let table = self.table_mut(&id.table)?;
         table.cursor = Some(Cursor { incarnation: id.incarnation, sequence: id.sequence });
         if table.spec.pit != *pit {
-            let (name, own) = (&id.table, &table.spec.pit);
-            refuse!(WrongPit, "Table {name} is in pit {own}, not {pit}. Use that pit's agent.");
+            decline!(wrong_agent(&id.table, &table.spec.pit, pit));
         }
         let site = table.spec.site.clone();
         self.entry().site = Some(site);

@@ -5,9 +5,10 @@ use std::collections::BTreeSet;
 use pitlink_rules::Money;
 
 use super::{Applier, Outcome};
+use crate::cause::{self, decline};
 use crate::{
     Booking, Books, Finding, Floor, FloorVersion, Ledger, Link, LinkSpec, Meter, MeterPath, Stake,
-    Subject, Table, TableName, TableSpec, refuse,
+    Subject, Table, TableName, TableSpec,
 };
 
 /// A floor with more errors than this is refused with the first of them.
@@ -125,16 +126,15 @@ impl Applier<'_> {
     pub(super) fn apply_floor(&mut self, floor: &Floor, over: FloorVersion) -> Outcome {
         let current = self.ledger.head.floor_version;
         if over != current {
-            refuse!(
-                FloorChanged,
-                "The floor is at version {current}, not {over}: somebody else has applied one. \
-                 Look at the changes again with `pitlink apply --dry-run`."
-            );
+            decline!(floor_changed(current, over));
         }
         let errors = self.ledger.floor_errors(floor);
         if !errors.is_empty() {
-            let told: Vec<_> = errors.iter().take(ERRORS_TOLD_MAX).map(|e| &*e.message).collect();
-            refuse!(FloorInvalid, "{}", told.join("\n"));
+            let told = errors.iter().take(ERRORS_TOLD_MAX);
+            let (keys, messages): (Vec<_>, Vec<_>) = told.map(|e| (e.key, &*e.message)).unzip();
+            return Err(cause::floor_invalid(errors.len(), &keys)
+                .told_as(messages.join("\n"))
+                .into());
         }
 
         let open = self.ledger.links().filter(|link| !link.closed).map(|link| &link.spec.name);

@@ -6,11 +6,12 @@
 use pitlink_rules::Money;
 
 use super::authority::Need;
-use super::{Applier, Outcome, full};
+use super::{Applier, Outcome};
+use crate::cause::decline;
 use crate::limits::{AMOUNT_MAX, BOOKS_MAX};
 use crate::{
     Adjustment, AdjustmentKind, Balance, Books, Flow, LinkKind, LinkName, Meter, MeterPath,
-    Request, Step, refuse,
+    Request, Step,
 };
 
 impl Applier<'_> {
@@ -20,20 +21,14 @@ impl Applier<'_> {
         require_change(amount, reserve, -AMOUNT_MAX)?;
         let (lowers_only, raises_only) =
             (amount.max(reserve) <= Money::ZERO, amount.min(reserve) >= Money::ZERO);
-        let (fits, rule) = match kind {
-            AdjustmentKind::Malfunction => (true, ""),
-            AdjustmentKind::Increase => (raises_only, "can only raise"),
-            AdjustmentKind::SeedRecovery => (lowers_only, "can only lower"),
-            AdjustmentKind::AboveCap => (amount < Money::ZERO, "must lower the meter"),
-            AdjustmentKind::ReserveAsReceipts => {
-                (lowers_only && amount == Money::ZERO, "can only lower the reserve")
+        match kind {
+            AdjustmentKind::Increase if !raises_only => decline!(must_raise(kind)),
+            AdjustmentKind::SeedRecovery if !lowers_only => decline!(must_lower(kind)),
+            AdjustmentKind::AboveCap if amount >= Money::ZERO => decline!(must_lower_meter(kind)),
+            AdjustmentKind::ReserveAsReceipts if !lowers_only || amount != Money::ZERO => {
+                decline!(must_lower_reserve(kind))
             }
-        };
-        if !fits {
-            refuse!(
-                BadAmount,
-                "An adjustment of the kind {kind} {rule}. Check the kind and signs."
-            );
+            _ => {}
         }
         self.require_movable(path)?;
         self.require_room(&path.link)?;
@@ -45,8 +40,7 @@ impl Applier<'_> {
             let seeded = (books.opening.min(spec.seed) + books.seeds).max(Money::ZERO);
             let recoverable = (seeded + books.adjustments).clamp(Money::ZERO, seeded);
             if -(amount + reserve) > recoverable {
-                let most = recoverable.dollars();
-                refuse!(BadAmount, "The house has {most} of seed money to recover from {path}.");
+                decline!(beyond_seed(recoverable, path));
             }
         }
         let adjustments = amount + reserve;
@@ -64,7 +58,7 @@ impl Applier<'_> {
         self.authorize(request, Need::Fund(&from.link))?;
         require_change(amount, reserve, Money::ZERO)?;
         if from == to {
-            refuse!(BadAmount, "A transfer needs two meters, but both are {from}.");
+            decline!(same_meter(from));
         }
         self.require_movable(from)?;
         self.require_movable(to)?;
@@ -83,41 +77,28 @@ impl Applier<'_> {
         let link = self.link(name)?;
         self.authorize(request, Need::Fund(name))?;
         if link.closed {
-            refuse!(LinkClosed, "Link {name} is already closed.");
+            decline!(already_closed(name));
         }
         let feeds = |table: &&crate::Table| !table.retired && table.spec.sensors.contains(name);
         if let Some(table) = self.ledger.tables.values().find(feeds) {
-            let table = &table.spec.name;
-            refuse!(
-                LinkInUse,
-                "Table {table} is on link {name}. Apply a floor that moves it first."
-            );
+            decline!(link_has_table(&table.spec.name, name));
         }
         if let Some(hit) = self.ledger.unsettled_hits().find(|hit| hit.link == *name) {
-            refuse!(
-                QueueBusy,
-                "Hit {} on link {name} is {}. Settle it first.",
-                hit.id,
-                hit.status()
-            );
+            decline!(link_busy(hit.id, name, hit.status()));
         }
 
         let mut moves = Vec::new();
         if let Some(successor) = successor {
             let heir = self.link(successor)?;
             if heir.closed || successor == name {
-                refuse!(LinkClosed, "The successor must be another open link, not {successor}.");
+                decline!(bad_successor(successor));
             }
             if heir.spec.kind != link.spec.kind {
-                let (ours, theirs) = (link.spec.kind, heir.spec.kind);
-                refuse!(
-                    KindMismatch,
-                    "Link {name} is {ours} and {successor} is {theirs}. Money never moves between kinds."
-                );
+                decline!(successor_of_other_kind(name, link.spec.kind, successor, heir.spec.kind));
             }
             self.require_room(successor)?;
             if link.players_money() >= BOOKS_MAX {
-                return Err(full(name).into());
+                decline!(books_full(name));
             }
             for meter in link.meters.iter().filter(|_| link.spec.kind == LinkKind::Progressive) {
                 let from = MeterPath { link: name.clone(), meter: meter.name.clone() };
@@ -126,15 +107,11 @@ impl Applier<'_> {
                 moves.push((from, MeterPath { link: successor.clone(), meter: to }, meter.books));
             }
         } else if link.players_money() > Money::ZERO {
-            let held = link.players_money().dollars();
-            refuse!(LinkHoldsMoney, "Link {name} holds {held}. Name a successor to take it.");
+            decline!(link_holds_money(name, link.players_money()));
         }
 
         if let Some(table) = self.ledger.table_in_play(link) {
-            refuse!(
-                LinkInUse,
-                "Table {table} has an open round on link {name}. End or void the round first."
-            );
+            decline!(link_has_round(table, name));
         }
 
         for (from, to, books) in moves {
@@ -173,7 +150,7 @@ impl Applier<'_> {
         require_amount(amount)?;
         let held = self.ledger.head.suspense.amount;
         if amount > held {
-            refuse!(InsufficientFunds, "The suspense account holds only {}.", held.dollars());
+            decline!(suspense_short(held));
         }
         let mut out = Books { amount: -amount, ..Books::default() };
         if let Some(to) = to {
@@ -204,13 +181,10 @@ impl Applier<'_> {
         self.meter(path)?;
         let (link, name) = (self.link(&path.link)?, &path.link);
         if link.closed {
-            refuse!(LinkClosed, "Link {name} is closed, and its books are final.");
+            decline!(books_final(name));
         }
         if link.spec.kind == LinkKind::House {
-            refuse!(
-                KindMismatch,
-                "Link {name} is a house link: no money moves to or from it. Set its prize in the floor."
-            );
+            decline!(house_link(name));
         }
         Ok(())
     }
@@ -219,11 +193,10 @@ impl Applier<'_> {
         let (meter, _) = self.meter(path)?;
         let lowers = taken.amount.max(taken.reserve) > Money::ZERO;
         if let Some(place) = meter.places().first().filter(|_| lowers) {
-            refuse!(QueueBusy, "Hit {} waits on meter {path}. Settle it first.", place.hit);
+            decline!(meter_busy(place.hit, path));
         }
         if taken.amount > meter.books.amount || taken.reserve > meter.books.reserve {
-            let (amount, reserve) = (meter.books.amount.dollars(), meter.books.reserve.dollars());
-            refuse!(InsufficientFunds, "Meter {path} has only {amount}, and {reserve} in reserve.");
+            decline!(meter_short(path, meter.books.amount, meter.books.reserve));
         }
         Ok(())
     }
@@ -235,11 +208,10 @@ pub(super) fn require_amount(amount: Money) -> Outcome {
 
 fn require_change(amount: Money, reserve: Money, least: Money) -> Outcome {
     if let Some(part) = [amount, reserve].iter().find(|part| !(least..=AMOUNT_MAX).contains(part)) {
-        let (part, least, most) = (part.dollars(), least.dollars(), AMOUNT_MAX.dollars());
-        refuse!(BadAmount, "{part} is out of range. Give an amount from {least} to {most}.");
+        decline!(amount_out_of_range(*part, least, AMOUNT_MAX));
     }
     if amount == Money::ZERO && reserve == Money::ZERO {
-        refuse!(BadAmount, "That would move nothing. Give an amount other than zero.");
+        decline!(moves_nothing());
     }
     Ok(())
 }

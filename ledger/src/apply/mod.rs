@@ -16,14 +16,16 @@ mod request;
 mod restore;
 mod staff;
 mod start;
+mod upgrade;
 
 use pitlink_rules::nearest;
 
+use crate::cause::{self, Denial, decline};
 use crate::limits::READINGS_INTERVAL;
 use crate::{
-    Account, Answer, Books, Command, Entry, Fact, Fault, History, Hit, HitId, Ledger, Link,
-    LinkName, Meter, MeterPath, MeterSpec, Position, Posting, Readings, Refusal, Round,
-    RoundNumber, Step, Table, TableName, Timestamp, refusal, refuse,
+    Account, Annex, Answer, Books, Command, Entry, Fact, Fault, History, Hit, HitId, Ledger, Link,
+    LinkName, Meter, MeterPath, MeterSpec, Position, Posting, Readings, Round, RoundNumber, Step,
+    Table, TableName, Timestamp, level_zero,
 };
 
 impl Ledger {
@@ -40,6 +42,7 @@ impl Ledger {
                 deliveries.iter().map(|delivery| applier.deliver(pit, delivery)).collect()
             }
             Command::Request(request) => Ok(vec![applier.request(request)?]),
+            Command::Found(level) => applier.found(*level).map(|()| Vec::new()),
         }
     }
 }
@@ -52,13 +55,13 @@ struct Applier<'a> {
 
 /// Why an event or request went no further.
 enum Stop {
-    Refused(Refusal),
+    Refused(Denial),
     Fault(Fault),
 }
 
-impl From<Refusal> for Stop {
-    fn from(refusal: Refusal) -> Stop {
-        Stop::Refused(refusal)
+impl From<Denial> for Stop {
+    fn from(denial: Denial) -> Stop {
+        Stop::Refused(denial)
     }
 }
 
@@ -82,8 +85,11 @@ impl Applier<'_> {
         self.open_entry(fact);
         match act(self) {
             Ok(()) => {}
-            Err(Stop::Refused(refusal)) => {
-                self.ledger.changes.journal[index].refusal = Some(refusal)
+            Err(Stop::Refused(denial)) => {
+                let entry = &mut self.ledger.changes.journal[index];
+                entry.refusal = Some(level_zero::refusal(self.ledger.regime.level, &denial));
+                let position = entry.position;
+                self.annex(position, Annex { grounds: denial.grounds, ..Annex::default() });
             }
             Err(Stop::Fault(fault)) => return Err(fault),
         }
@@ -101,6 +107,7 @@ impl Applier<'_> {
         let links = self.ledger.links().map(|link| link.spec.clone()).collect();
         let controls = head.controls.clone();
         self.open_entry(Fact::Readings(Readings { accounts, links, controls }));
+        self.mark_level();
         self.ledger.head.last_readings = self.position();
     }
 
@@ -110,6 +117,16 @@ impl Applier<'_> {
         let (site, hit, refusal, postings) = (None, None, None, Vec::new());
         let entry = Entry { position, at: self.at, fact, site, hit, refusal, postings };
         self.ledger.changes.journal.push(entry);
+        if position == Position(1) {
+            self.mark_level();
+        }
+    }
+
+    /// Adds to what the hash covers of an entry.
+    fn annex(&mut self, position: Position, more: Annex) {
+        if let Some(more) = level_zero::annex(self.ledger.regime.level, more) {
+            self.ledger.annexes.entry(position).or_default().extend(more);
+        }
     }
 
     fn position(&self) -> Position {
@@ -138,11 +155,11 @@ impl Applier<'_> {
     }
 
     fn table(&self, name: &TableName) -> Outcome<&Table> {
-        Ok(self.ledger.tables.get(name).ok_or_else(|| unknown_table(name))?)
+        Ok(self.ledger.tables.get(name).ok_or_else(|| cause::unknown_table(name))?)
     }
 
     fn table_mut(&mut self, name: &TableName) -> Outcome<&mut Table> {
-        let table = self.ledger.tables.get_mut(name).ok_or_else(|| unknown_table(name))?;
+        let table = self.ledger.tables.get_mut(name).ok_or_else(|| cause::unknown_table(name))?;
         if table.version != self.ledger.head.position {
             table.version = self.ledger.head.position;
             self.ledger.changes.tables.insert(name.clone());
@@ -153,9 +170,13 @@ impl Applier<'_> {
     fn link(&self, name: &LinkName) -> Outcome<&Link> {
         let links = &self.ledger.links;
         links.get(name).ok_or_else(|| {
-            let hint = nearest(name.as_str(), links.keys().map(|name| name.as_str()))
-                .map_or("`pitlink meters` lists them.".into(), |n| format!("Did you mean {n}?"));
-            refusal!(UnknownLink, "There is no link {name}. {hint}").into()
+            let unknown = cause::unknown_link(name);
+            Stop::Refused(match nearest(name.as_str(), links.keys().map(|name| name.as_str())) {
+                Some(near) => {
+                    unknown.told_as(format!("There is no link {name}. Did you mean {near}?"))
+                }
+                None => unknown,
+            })
         })
     }
 
@@ -169,16 +190,15 @@ impl Applier<'_> {
     }
 
     fn require_room(&self, name: &LinkName) -> Outcome {
-        if self.link(name)?.has_room() { Ok(()) } else { Err(full(name).into()) }
+        if self.link(name)?.has_room() { Ok(()) } else { decline!(books_full(name)) }
     }
 
     fn meter(&self, path: &MeterPath) -> Outcome<(&Meter, &MeterSpec)> {
         let link = self.link(&path.link)?;
         let found = link.meter(&path.meter).zip(link.spec.meter(&path.meter));
         found.ok_or_else(|| {
-            let names: Vec<_> = link.meters.iter().map(|meter| meter.name.as_str()).collect();
-            refusal!(UnknownMeter, "There is no meter {path}. The link has: {}.", names.join(", "))
-                .into()
+            let names: Vec<_> = link.meters.iter().map(|meter| &meter.name).collect();
+            cause::unknown_meter(path, &names).into()
         })
     }
 
@@ -196,9 +216,7 @@ impl Applier<'_> {
     fn hit(&self, id: HitId) -> Outcome<Hit> {
         match self.ledger.hits.get(&id).or(self.ledger.changes.hits.get(&id)) {
             Some(hit) => Ok(hit.clone()),
-            None => Ok(self.history.hit(id)?.ok_or_else(|| {
-                refusal!(UnknownHit, "There is no hit {id}. `pitlink awards` lists them.")
-            })?),
+            None => Ok(self.history.hit(id)?.ok_or_else(|| cause::unknown_hit(id))?),
         }
     }
 
@@ -230,7 +248,7 @@ impl Applier<'_> {
         }
         match self.history.round(table, number)? {
             Some(round) => Ok(round),
-            None => refuse!(UnknownRound, "Table {table} has no round {number}. Check the number."),
+            None => decline!(unknown_round(table, number)),
         }
     }
 
@@ -245,15 +263,7 @@ impl Applier<'_> {
     }
 }
 
-fn unknown_table(name: &TableName) -> Refusal {
-    refusal!(UnknownTable, "There is no table {name}. Add it to the floor and run `pitlink apply`.")
-}
-
 /// For something that an earlier check or an invariant says is there.
 fn missing(noun: &str, name: &dyn std::fmt::Display) -> Fault {
     Fault(format!("the ledger is inconsistent: {noun} {name} is missing"))
-}
-
-fn full(name: &dyn std::fmt::Display) -> Refusal {
-    refusal!(Overflow, "The books of {name} are full. Open a new link and transfer its money.")
 }

@@ -4,12 +4,12 @@ use std::time::Duration;
 
 use pitlink_rules::{Money, Pay};
 
-use super::authority::in_doubt;
 use super::{Applier, Outcome};
+use crate::cause::{self, decline};
 use crate::limits::{AMOUNT_MAX, QUEUE_MAX};
 use crate::{
-    Doubt, Event, Hit, HitState, Keying, Link, LinkKind, Mark, Round, Spot, TableName, refusal,
-    refuse,
+    Annex, Doubt, Event, Hit, HitState, Keying, Link, LinkKind, Mark, Round, Spot, TableName,
+    TrayPay,
 };
 
 impl Applier<'_> {
@@ -30,7 +30,7 @@ impl Applier<'_> {
         };
         let replaced = round.marks.iter().position(stale).map(|index| round.marks.remove(index));
         let link = self.link_played(&round, keying.spot)?;
-        let mark = round.key(keying.spot, keying.hand, &keying.cards, &link.spec)?;
+        let mark = round.try_key(keying.spot, keying.hand, &keying.cards, &link.spec)?;
         let mut hit = self.new_hit(name, &round, &mark, resent)?;
         hit.cards = keying.cards.clone();
         hit.keyed_at = keying.keyed_at;
@@ -45,10 +45,10 @@ impl Applier<'_> {
 
     pub(super) fn withdraw(&mut self, event: &Event, spot: Spot, resent: bool) -> Outcome {
         let mut round = self.latest_round(event)?.clone();
-        let mark = round.withdraw(spot)?;
+        let mark = round.try_withdraw(spot)?;
         let hit = self.marked_hit(&mark)?;
         if hit.doubt.is_some_and(|doubt| !resent || doubt.paid.is_some()) {
-            return Err(in_doubt(&hit).into());
+            decline!(in_doubt(hit.id));
         }
         self.put_round(&event.id.table, round)?;
         self.concerns(&hit);
@@ -58,7 +58,7 @@ impl Applier<'_> {
     pub(super) fn end(&mut self, event: &Event) -> Outcome {
         self.latest_round(event)?;
         let Some(round) = &mut self.table_mut(&event.id.table)?.round else { return Ok(()) };
-        round.end()?;
+        round.try_end()?;
         if round.marks.is_empty() {
             return Ok(());
         }
@@ -70,29 +70,18 @@ impl Applier<'_> {
         let (name, number) = (&event.id.table, event.round.number);
         match &self.table(name)?.round {
             Some(round) if round.id == event.round => Ok(round),
-            Some(_) => refuse!(
-                RoundOutOfStep,
-                "This round {number} is not the latest round of table {name}. An executive can \
-                 enter a missed hit."
-            ),
-            None => refuse!(NoOpenRound, "Table {name} has no round. Press START GAME."),
+            Some(_) => decline!(not_latest_round(number, name)),
+            None => decline!(no_round(name)),
         }
     }
 
     /// The link that a spot's wager can win from: the one that took it, if its terms still hold.
     pub(super) fn link_played(&self, round: &Round, spot: Spot) -> Outcome<&Link> {
-        let stake = round.stake(spot)?;
+        let stake = round.try_stake(spot)?;
         let booking = round.bookings.iter().find(|booking| booking.sensor == spot.sensor);
         let link = booking.and_then(|booking| self.ledger.open_link(booking.link.as_ref()?));
-        link.filter(|link| link.terms == stake.terms).ok_or_else(|| {
-            refusal!(
-                TermsMismatch,
-                "The wager at seat {spot} was made on terms that link {} no longer offers, so no \
-                 meter can pay it. Call an executive.",
-                stake.link
-            )
-            .into()
-        })
+        link.filter(|link| link.terms == stake.terms)
+            .ok_or_else(|| cause::terms_gone(spot, &stake.link).into())
     }
 
     /// The record for a mark, if its link can take one more. Changes nothing.
@@ -139,7 +128,7 @@ impl Applier<'_> {
                 }
             };
             if waiting >= QUEUE_MAX {
-                refuse!(LimitReached, "{QUEUE_MAX} hits wait on {path}. Decide the oldest first.");
+                decline!(queue_full(QUEUE_MAX, &path));
             }
             if hit.kind == LinkKind::House {
                 hit.shown = Some(meter.books.balance());
@@ -153,6 +142,11 @@ impl Applier<'_> {
     pub(super) fn enter_hit(&mut self, mut round: Round, mut mark: Mark, hit: Hit) -> Outcome {
         self.ledger.head.last_hit = hit.id;
         self.concerns(&hit);
+        if let (Pay::Fixed(times), Some(award)) = (&hit.pay, hit.award()) {
+            let (link, kind, wager) = (hit.link.clone(), hit.kind, hit.wager);
+            let tray_pay = TrayPay { link, kind, wager, times: *times, amount: award.amount };
+            self.annex(self.position(), Annex { tray_pay: Some(tray_pay), ..Annex::default() });
+        }
         mark.hit = Some(hit.id);
         round.add(mark);
         self.put_round(&hit.table, round)?;

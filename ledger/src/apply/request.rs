@@ -1,15 +1,19 @@
 //! Requests: each acts once under its id, and goes to the module that knows its operation.
 
 use super::{Applier, Outcome};
+use crate::cause::decline;
 use crate::limits::REASON_BYTES_MAX;
 use crate::{
-    Answer, Entry, Fact, Fault, Operation, Origin, Request, RequestFact, RequestId, refusal, refuse,
+    Answer, Entry, Fact, Fault, Operation, Origin, Request, RequestFact, RequestId, refusal,
 };
 
 impl Applier<'_> {
     pub(super) fn request(&mut self, request: &Request) -> Result<Answer, Fault> {
         let Request { id, origin, reason, operation, .. } = request;
         let unrecorded = |refusal| Ok(Answer { position: None, refusal: Some(refusal) });
+        if let Some(refusal) = self.admit_level(request)? {
+            return unrecorded(refusal);
+        }
         if reason.len() > REASON_BYTES_MAX {
             return unrecorded(refusal!(
                 LimitReached,
@@ -48,15 +52,20 @@ impl Applier<'_> {
         let for_consoles =
             matches!(request.operation, Operation::Decide { .. } | Operation::Void { .. });
         if matches!(request.origin, Origin::Pit(_)) && !for_consoles {
-            refuse!(NotPermitted, "An agent may not do this. Use an operator's certificate.");
+            decline!(not_for_agents());
         }
         match &request.operation {
             Operation::Restore(epoch) if matches!(request.origin, Origin::Node(_)) => {
                 self.restore(*epoch)
             }
-            Operation::Restore(_) => refuse!(NotPermitted, "Only `pitlink restore` does this."),
+            Operation::Restore(_) => decline!(not_a_restore()),
             Operation::Reopen => self.reopen(request),
             Operation::Note(_) => Ok(()),
+            Operation::Upgrade(level) => {
+                self.raise_level(*level);
+                Ok(())
+            }
+            Operation::RecordBuild(build) => self.record_build(&request.origin, build),
             Operation::RevokeCertificate(revocation) => self.revoke_certificate(revocation),
             Operation::ApplyFloor { floor, over } => self.apply_floor(floor, *over),
             Operation::AddStaff { name, rank, sites } => {

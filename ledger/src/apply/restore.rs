@@ -9,14 +9,13 @@
 
 use super::authority::Need;
 use super::{Applier, Outcome, Stop};
-use crate::{
-    Doubt, Epoch, Hit, HitState, Lost, Recall, Refusal, Request, TableName, refusal, refuse,
-};
+use crate::cause::{self, Denial, decline};
+use crate::{Doubt, Epoch, Hit, HitState, Recall, Request, TableName};
 
 impl Applier<'_> {
     pub(super) fn restore(&mut self, epoch: Epoch) -> Outcome {
         if epoch == self.ledger.head.epoch {
-            refuse!(Malformed, "A restore needs a new epoch.");
+            decline!(same_epoch());
         }
         self.ledger.head.epoch = epoch;
         self.ledger.head.reconciling = true;
@@ -31,13 +30,10 @@ impl Applier<'_> {
     pub(super) fn reopen(&mut self, request: &Request) -> Outcome {
         self.authorize(request, Need::Executive)?;
         if !self.ledger.head.reconciling {
-            refuse!(AlreadyOpen, "The jackpots are open. Only a restore closes them.");
+            decline!(already_open());
         }
         if let Some(Hit { id, .. }) = self.ledger.unsettled_hits().find(|hit| hit.doubt.is_some()) {
-            refuse!(
-                InDoubt,
-                "Hit {id} is still in doubt. `pitlink awards --unsettled` lists those to decide first."
-            );
+            decline!(still_in_doubt(*id));
         }
         self.ledger.head.reconciling = false;
         Ok(())
@@ -54,7 +50,7 @@ impl Applier<'_> {
 
     /// From a table that the agent may not speak for, as when it was added or moved after the
     /// backup. It changes no hit.
-    pub(super) fn stray_recall(&self, table: &TableName, recall: Recall, why: Refusal) -> Outcome {
+    pub(super) fn stray_recall(&self, table: &TableName, recall: Recall, why: Denial) -> Outcome {
         Err(self.unbooked(table, recall)?.map_or(why, |_| award_lost(table, recall)).into())
     }
 
@@ -74,19 +70,6 @@ impl Applier<'_> {
     }
 }
 
-fn award_lost(table: &TableName, Recall { round, spot, amount, .. }: Recall) -> Refusal {
-    refusal!(
-        AwardLost,
-        "Table {table} was told to pay seat {spot} {} in round {round}, which the restored books \
-         do not have. Do not pay it again; an executive adjusts the meter.",
-        amount.dollars()
-    )
-}
-
-pub(super) fn lost(table: &TableName, Lost { first, last }: Lost) -> Refusal {
-    refusal!(
-        EventsLost,
-        "Rounds {first} to {last} of table {table} are in neither the backup nor the agent's outbox. \
-         An executive adjusts the meters from the pit's own records."
-    )
+fn award_lost(table: &TableName, Recall { round, spot, amount, .. }: Recall) -> Denial {
+    cause::award_lost(table, spot, amount, round)
 }

@@ -1,8 +1,9 @@
 //! Issuing and revoking staff cards.
 
 use super::{Applier, Outcome};
+use crate::cause::decline;
 use crate::limits::STAFF_MAX;
-use crate::{CardDigest, Rank, SiteName, Staff, UserName, refuse};
+use crate::{CardDigest, Rank, SiteName, Staff, UserName};
 
 impl Applier<'_> {
     pub(super) fn add_staff(
@@ -14,19 +15,19 @@ impl Applier<'_> {
     ) -> Outcome {
         let staff = &mut self.ledger.staff;
         let (Some(card), [_, ..]) = (card, sites) else {
-            refuse!(Malformed, "A member of staff needs a card and at least one site.");
+            decline!(staff_incomplete());
         };
         match staff.get(name) {
             Some(member) if !member.revoked => {
-                refuse!(StaffExists, "{name} already has a card. Revoke it to issue another.")
+                decline!(staff_exists(name))
             }
             None if staff.len() >= STAFF_MAX => {
-                refuse!(LimitReached, "The staff list holds {STAFF_MAX} names at most.")
+                decline!(too_many_staff(STAFF_MAX))
             }
             _ => {}
         }
         if staff.values().any(|member| member.card == card || member.former_cards.contains(&card)) {
-            refuse!(CardInUse, "That card has been issued before. Use a new one.");
+            decline!(card_in_use());
         }
         let cards_of = |old: &Staff| [&old.former_cards[..], &[old.card]].concat();
         let (sites, former_cards) =
@@ -39,7 +40,7 @@ impl Applier<'_> {
 
     pub(super) fn revoke_staff(&mut self, name: &UserName) -> Outcome {
         let Some(member) = self.ledger.staff.get_mut(name) else {
-            refuse!(UnknownStaff, "Nobody is named {name}. `pitlink staff list` has the names.");
+            decline!(unknown_staff(name));
         };
         member.revoked = true;
         self.ledger.changes.staff.insert(name.clone());

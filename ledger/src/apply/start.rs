@@ -6,16 +6,17 @@
 
 use pitlink_rules::Money;
 
-use super::{Applier, Outcome, full};
+use super::{Applier, Outcome};
+use crate::cause::{self, Denial, decline};
 use crate::floor::base_game_fault;
 use crate::limits::{ROUND_SKIP_MAX, TABLE_HITS_MAX, WAGER_MAX};
 use crate::{
-    Booking, Books, Contribution, Event, Flow, HitId, LinkName, MeterPath, Phase, Position,
-    Refusal, Round, Sensor, Stake, Start, Step, TableName, refusal, refuse,
+    Booking, Books, Contribution, Event, Flow, HitId, LinkName, MeterPath, Phase, Position, Round,
+    Sensor, Stake, Start, Step, TableName,
 };
 
 /// Where a stake is booked (`None` is suspense), and what is wrong with it, if anything.
-type Route = (Option<LinkName>, Option<Refusal>);
+type Route = (Option<LinkName>, Option<Denial>);
 
 impl Applier<'_> {
     pub(super) fn start(&mut self, event: &Event, start: &Start) -> Outcome {
@@ -24,18 +25,14 @@ impl Applier<'_> {
         let mut round = Round::open(event.round, start.stakes.clone());
         let mut complaint = None;
         for stake in &start.stakes {
-            let (link, refusal) = self.route(name, start, stake)?;
-            complaint = complaint.or(refusal);
+            let (link, why) = self.route(name, start, stake)?;
+            complaint = complaint.or(why);
             round.bookings.push(self.book(stake, link)?);
         }
 
         let (number, latest) = (event.round.number, self.table(name)?.round_number());
         if number <= latest || number.0 - latest.0 > ROUND_SKIP_MAX {
-            refuse!(
-                RoundOutOfStep,
-                "Table {name} started round {number}, but its latest is {latest}. The wagers are \
-                 booked; the round takes no hits. Check that the pit has only one agent."
-            );
+            decline!(start_out_of_step(name, number, latest));
         }
         // The agent ends a round before it starts the next, but the cluster may have refused that
         // END GAME. Undecided hits keep their places, and can still be decided.
@@ -47,72 +44,56 @@ impl Applier<'_> {
             self.ledger.changes.rounds.insert((name.clone(), previous.id.number), previous);
         }
         self.forget_hits(name, start.seen);
-        complaint.map_or(Ok(()), |refusal| Err(refusal.into()))
+        complaint.map_or(Ok(()), |why| Err(why.into()))
     }
 
     /// A START GAME from a table that the agent may not speak for.
-    pub(super) fn stray_start(&mut self, start: &Start, refusal: Refusal) -> Outcome {
+    pub(super) fn stray_start(&mut self, start: &Start, why: Denial) -> Outcome {
         check_stakes(start)?;
         for stake in &start.stakes {
             self.book(stake, None)?;
         }
-        Err(in_suspense(refusal).into())
+        Err(in_suspense(why).into())
     }
 
     fn route(&self, name: &TableName, start: &Start, stake: &Stake) -> Outcome<Route> {
         let table = self.table(name)?;
-        let held = |refusal| Ok((None, Some(in_suspense(refusal))));
+        let held = |why| Ok((None, Some(in_suspense(why))));
         let link_name = &stake.link;
         let Some(link) = self.ledger.links.get(link_name).filter(|_| table.has_fed(link_name))
         else {
-            return held(refusal!(
-                TermsMismatch,
-                "Table {name} took wagers for link {link_name}, but is on {}. A table feeds only \
-                 its own links.",
-                table.spec.sensors.iter().map(|link| link.as_str()).collect::<Vec<_>>().join(", ")
-            ));
+            return held(cause::foreign_link(name, link_name, &table.spec.sensors));
         };
         if let Some((term, played, linked)) = stake.terms.differences(&link.terms).first() {
-            return held(refusal!(
-                TermsMismatch,
-                "Table {name} played with {term} {played}, but link {link_name} has {linked}. \
-                 Linked tables must have the same {term}."
-            ));
+            return held(cause::other_terms(name, term, played, link_name, linked));
         }
         let profile = self.ledger.head.profile;
         if let Some(fault) = base_game_fault(profile, name, start.base_game, &link.spec) {
-            return held(refusal!(TermsMismatch, "{fault}"));
+            return held(cause::base_game_barred(name, start.base_game, link_name).told_as(fault));
         }
         let Some(open) = self.ledger.open_link(link_name) else {
-            return held(refusal!(LinkClosed, "Link {link_name} is closed and has no successor."));
+            return held(cause::no_successor(link_name));
         };
         if !open.has_room() {
-            return held(full(&open.spec.name));
+            return held(cause::books_full(&open.spec.name));
         }
 
         let taker = &open.spec.name;
-        let stale = |played: String, now: String| {
-            Some(refusal!(
-                StaleTerms,
-                "Table {name} played on old terms: {played}, where the floor now has {now}. \
-                 The wagers are booked to link {taker}."
-            ))
-        };
-        let (spec, wired) = (&table.spec, table.spec.link(stake.sensor));
-        let complaint = if link.closed {
-            let message = "The wagers are booked to its successor";
-            Some(refusal!(LinkClosed, "Link {link_name} is closed. {message}, {taker}."))
-        } else if table.retired {
-            stale(format!("link {link_name}"), "no such table".into())
-        } else if wired != Some(link_name) {
-            let now = wired.map_or("none".into(), |link| format!("link {link}"));
-            stale(format!("link {link_name} on sensor {}", stake.sensor), now)
-        } else if start.base_game != spec.base_game {
-            stale(format!("base game {}", start.base_game), spec.base_game.to_string())
-        } else if let Some(seat) = stake.seats.iter().find(|seat| *seat > spec.seats) {
-            stale(format!("seat {seat}"), format!("{} seats", spec.seats))
-        } else {
-            None
+        let (spec, sensor) = (&table.spec, stake.sensor);
+        let complaint = match spec.link(sensor) {
+            _ if link.closed => Some(cause::booked_to_successor(link_name, taker)),
+            _ if table.retired => Some(cause::table_retired(name, link_name, taker)),
+            None => Some(cause::sensor_removed(name, link_name, sensor, taker)),
+            Some(now) if now != link_name => {
+                Some(cause::sensor_moved(name, link_name, sensor, now, taker))
+            }
+            _ if start.base_game != spec.base_game => {
+                Some(cause::base_game_changed(name, start.base_game, spec.base_game, taker))
+            }
+            _ => {
+                let gone = stake.seats.iter().find(|seat| *seat > spec.seats);
+                gone.map(|seat| cause::seat_removed(name, seat, spec.seats, taker))
+            }
         };
         Ok((Some(taker.clone()), complaint))
     }
@@ -135,7 +116,7 @@ impl Applier<'_> {
         } else if self.ledger.head.suspense.has_room() {
             self.post_suspense(added(stake, None));
         } else {
-            refuse!(Overflow, "The suspense account is full. The journal has these wagers.");
+            decline!(suspense_full());
         }
         Ok(Booking { sensor: stake.sensor, link, contributions })
     }
@@ -166,21 +147,19 @@ pub(super) fn added(stake: &Stake, contribution: Option<&Contribution>) -> Books
     Books { amount, reserve, contributions, wagers, wagered, ..Books::default() }
 }
 
-fn in_suspense(mut refusal: Refusal) -> Refusal {
-    refusal.message += " The wagers are held in suspense, for an executive to release.";
-    refusal
+fn in_suspense(denial: Denial) -> Denial {
+    denial.and(cause::held_in_suspense())
 }
 
 /// Refuses what cannot be real money.
 fn check_stakes(start: &Start) -> Outcome {
     let sensors = start.stakes.iter().map(|stake| stake.sensor);
     if !sensors.is_sorted_by(|a: &Sensor, b| a < b) {
-        refuse!(Malformed, "A round has one stake for each sensor, in the sensors' order.");
+        decline!(stakes_out_of_order());
     }
     for wager in start.stakes.iter().map(|stake| stake.terms.wager) {
         if wager <= Money::ZERO || wager > WAGER_MAX || !wager.is_whole_cents() {
-            let (wager, most) = (wager.dollars(), WAGER_MAX.dollars());
-            refuse!(Overflow, "A wager is whole cents from $0.01 to {most}, not {wager}.");
+            decline!(wager_out_of_range(WAGER_MAX, wager));
         }
     }
     Ok(())

@@ -26,6 +26,7 @@ pub(super) fn allows(role: &Role, path: &str) -> bool {
         ("pitlink.v1.AdminService", method) => operates && ADMIN_CHANGES.contains(&method),
         ("pitlink.v1.BackupService", "GetStateHash") => reads,
         ("pitlink.v1.BackupService", "TakeBackup") => operates,
+        ("pitlink.v1.UpgradeService", "RaiseLevel") => operates,
         (
             "grpc.health.v1.Health"
             | "grpc.reflection.v1.ServerReflection"
@@ -38,8 +39,10 @@ pub(super) fn allows(role: &Role, path: &str) -> bool {
 
 /// Whether a call writes a journal entry for a request.
 pub(super) fn is_submission(path: &str) -> bool {
-    matches!(path, "/pitlink.v1.OperatorService/Submit" | "/pitlink.v1.AgentService/Swipe")
-        || path
-            .strip_prefix("/pitlink.v1.AdminService/")
-            .is_some_and(|m| ADMIN_CHANGES.contains(&m))
+    matches!(
+        path,
+        "/pitlink.v1.OperatorService/Submit"
+            | "/pitlink.v1.AgentService/Swipe"
+            | "/pitlink.v1.UpgradeService/RaiseLevel"
+    ) || path.strip_prefix("/pitlink.v1.AdminService/").is_some_and(|m| ADMIN_CHANGES.contains(&m))
 }

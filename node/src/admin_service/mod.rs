@@ -16,6 +16,7 @@ use tonic::{Request, Response, Status};
 
 pub(crate) use self::drill::is_reserved;
 use crate::state::State;
+use crate::upgrade_service;
 
 /// A change can take a handover of the leadership and two commits.
 const CHANGE_TIMEOUT: Duration = Duration::from_secs(10);
@@ -32,10 +33,11 @@ impl AdminService for State {
     async fn inspect(&self, _: Request<pb::InspectRequest>) -> Reply<pb::InspectResponse> {
         let (status, reports) = tokio::join!(
             self.get_status(Request::new(pb::GetStatusRequest {})),
-            self.replica.cluster_status(Instant::now() + REPORT_TIMEOUT)
+            self.replica.roll_call(Instant::now() + REPORT_TIMEOUT)
         );
+        let versions = Some(upgrade_service::versions(self, &reports).await);
         let health =
-            reports.into_iter().flat_map(|report| report.status).map(|it| pb::NodeHealth {
+            reports.into_iter().flat_map(|(report, _)| report.status).map(|it| pb::NodeHealth {
                 id: it.id.0,
                 dark_millis: it.dark_for.map(millis),
                 diverged_from: it.diverged_from.iter().map(|id| id.0).collect(),
@@ -46,6 +48,7 @@ impl AdminService for State {
             health: health.collect(),
             certificate_serial: self.credentials.serial().to_string(),
             heartbeat_millis: millis(self.replica.timing().heartbeat),
+            versions,
         }))
     }
 

@@ -5,6 +5,7 @@
 mod books;
 mod replica;
 
+use pitlink_ledger::Level;
 use pitlink_raft::Role;
 use pitlink_web::monitor::{Monitored, PART_PATIENCE, Process, Scrape};
 use prometheus::Registry;
@@ -37,6 +38,13 @@ impl Monitored for NodeMetrics {
             self.state.has_quorum(),
         );
         replica::report(&replica.status(), scrape);
+        scrape.gauge("pitlink_rules_level", "The rules level in force.", replica.level().0);
+        let agents = fanout.agents();
+        scrape.gauge(
+            "pitlink_older_agents",
+            "Agents with a session here that lack this node's newest rules level.",
+            agents.iter().filter(|(_, build)| build.newest_level < Level::NEWEST).count(),
+        );
         self.process.report(scrape).await;
         let connected = fanout.pits();
         let reading = async { Figures::of(&*replica.ledger().await, &connected) };

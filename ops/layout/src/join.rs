@@ -11,10 +11,11 @@ use pitlink_office::admin::Admin;
 use pitlink_office::certificates::{Home, ensure_unused};
 use pitlink_office::members;
 use pitlink_proto::tls::Role;
-use pitlink_raft::Timing;
+use pitlink_raft::{Timing, require_level};
 use serde::Serialize;
 
 use crate::Layout;
+use crate::layout::DATA_DIR;
 use crate::placement::{Placement, listen_address};
 
 #[derive(Serialize)]
@@ -40,6 +41,7 @@ pub async fn join(
         let id = member.id;
         bail!("node {id} has that address. To replace it, first run `pitlink member remove {id}`");
     }
+    let level = admin.survey().await?.versions.rules_level;
     let heartbeat = Duration::from_millis(admin.inspect().await?.heartbeat_millis);
     let timing = match heartbeat == Timing::ONE_BUILDING.heartbeat {
         true => TimingPreset::OneBuilding,
@@ -60,6 +62,10 @@ pub async fn join(
     let listen = listen.unwrap_or_else(|| listen_address(&address));
     let config = Layout::open(&home.dir, cluster)
         .and_then(|layout| layout.add_node(node, &[], listen, timing, |_| {}))
+        .and_then(|config| {
+            require_level(&config.with_file_name(DATA_DIR), level)?;
+            Ok(config)
+        })
         .with_context(|| {
             format!(
                 "node {node} has no folder. Run `pitlink member remove {node}`, and add it anew"

@@ -19,7 +19,7 @@ pub const EXAMPLE_FLOOR: &str = include_str!("floor.toml");
 pub const CERTIFICATE_VALIDITY: Duration = Duration::from_secs(365 * 24 * 60 * 60);
 const METRICS_PORT_OFFSET: u16 = 1_000;
 const OVERVIEW_PORT_OFFSET: u16 = 2_000;
-const DATA_DIR: &str = "data";
+pub(crate) const DATA_DIR: &str = "data";
 
 pub struct Layout {
     dir: PathBuf,

@@ -25,6 +25,7 @@ mod request;
 pub mod settle;
 mod staff;
 pub mod status;
+mod upgrade;
 
 use std::process::ExitCode;
 
@@ -58,8 +59,10 @@ enum Command {
     Agent(DaemonArgs),
     /// Make a floor file the cluster's floor
     Apply(apply::Args),
-    /// Show the members, the leader, and whether there is a quorum
+    /// Show the members, the leader, whether there is a quorum, and the versions
     Status(status::Args),
+    /// Raise the rules level, once every node runs the new version
+    Upgrade(upgrade::Args),
     /// Show the meters
     Meters(meters::Args),
     /// List hits and their awards, newest first
@@ -124,6 +127,7 @@ impl Command {
             Command::Agent(args) => agent::run(args, output).await,
             Command::Apply(args) => apply::run(args, output).await,
             Command::Status(args) => status::run(args, output).await,
+            Command::Upgrade(args) => upgrade::run(args, output).await,
             Command::Meters(args) => meters::run(args, output).await,
             Command::Awards(args) => awards::run(args, output).await,
             Command::Staff(args) => staff::run(args, output).await,

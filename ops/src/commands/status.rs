@@ -1,4 +1,5 @@
-//! `pitlink status`: the members, the leader, the quorum, and which sites the cluster could lose.
+//! `pitlink status`: the members, the leader, the quorum, which sites the cluster could lose, and
+//! the versions.
 
 use pitlink_office::admin::Admin;
 pub use pitlink_office::status::{NodeLine, Report, SiteLine, Standing};
@@ -24,13 +25,13 @@ pub async fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
     if !args.wait {
         return show(&admin, output).await;
     }
-    let (report, well) = admin.await_well().await?;
+    let (report, well) = admin.survey_once_well().await?;
     output.report(&report)?;
     Ok(Exit::success_if(well))
 }
 
 pub(super) async fn show(admin: &Admin, output: Output) -> anyhow::Result<Exit> {
-    let report = Report::from(admin.inspect().await?);
-    output.report(&report)?;
-    Ok(Exit::success_if(report.quorum))
+    let survey = admin.survey().await?;
+    output.report(&survey)?;
+    Ok(Exit::success_if(survey.report.quorum))
 }

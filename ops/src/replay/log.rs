@@ -1,8 +1,8 @@
 //! What stands in for the cluster: a ledger to which every command commits at once.
 
 use pitlink_ledger::{
-    Answer, CardDigest, Command, Fault, Floor, FloorVersion, Hit, Ledger, MemoryHistory, Operation,
-    Origin, Rank, Refusal, Request, RequestId, SiteName, Timestamp, UserName,
+    Answer, CardDigest, Command, Fault, Floor, FloorVersion, Hit, Ledger, Level, MemoryHistory,
+    Operation, Origin, Rank, Refusal, Request, RequestId, SiteName, Timestamp, UserName,
 };
 
 pub(super) const NOW: Timestamp = Timestamp(0);
@@ -27,6 +27,7 @@ impl Log {
             Operation::AddStaff { name: name.clone(), rank: Rank::Executive, sites },
         ];
         let mut log = Log::default();
+        log.commit(&Command::Found(Level::NEWEST))?;
         for operation in operations {
             if let Some(refusal) = log.request(Origin::Operator(name.clone()), operation)? {
                 return Err(refusal.into());

@@ -71,14 +71,15 @@ structs! {
     Working { place, before, share, winners, seed, released, after }
 
     Answer { position, refusal }
-    Refusal { code, message }
     Adjustment { meter, kind, amount, reserve }
     Revocation { serial, expires_at }
+    Build { version, newest_level, sha256 }
     Request { id, origin, card, reason, operation }
 
-    Entry { position, at, fact, site, hit, refusal, postings }
+    Annex { level, grounds, tray_pay }
+    Ground { cause, values }
+    TrayPay { link, kind, wager, times, amount }
     EventFact { pit, event, offline, resent }
-    RequestFact { id, origin, staff, reason, operation }
     Readings { accounts, links, controls }
     Posting { account, change }
 
@@ -108,7 +109,7 @@ structs! {
 oneofs! {
     Account in account { plain: Suspense; holding: Meter; }
     Action in action { plain: End; holding: Start, Hit, Withdraw, Recall, Lost, Unreadable; }
-    Command in command { holding: Request; fields: Events as Events { pit, deliveries }; }
+    Command in command { holding: Request, Found; fields: Events as Events { pit, deliveries }; }
     Fact in fact { holding: Event, Request, Award, Readings; }
     HitState in hit_state {
         plain: Unconfirmed, Waiting, Rejected, Withdrawn, Voided;
@@ -116,7 +117,7 @@ oneofs! {
     }
     Operation in operation {
         plain: Reopen;
-        holding: Adjust, RevokeCertificate, Note, Restore;
+        holding: Adjust, RevokeCertificate, Note, Restore, Upgrade, RecordBuild;
         fields:
             ApplyFloor as ApplyFloor { floor, over },
             AddStaff as AddStaff { name, rank, sites },

@@ -3,10 +3,13 @@
 //! A type and its message have the same field names, so the macros here need only the list. They
 //! name every field of both, so a field added to one side alone does not compile.
 
+mod levels;
 mod mappings;
 mod scalars;
 
 use std::fmt;
+
+pub use self::levels::Annexed;
 
 /// A message that does not hold what its type needs.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use pitlink_ledger::{
-    CardDigest, CertificateSerial, ClusterName, Code, Epoch, FloorVersion, HitId, Incarnation,
-    LinkName, NodeId, PitName, Position, RequestId, RoundNumber, Seat, Seats, Sensor, Sequence,
-    SiteName, TableName, Timestamp, UserName, ZoneName,
+    BinaryDigest, CardDigest, CertificateSerial, ClusterName, Code, Epoch, FloorVersion, HitId,
+    Incarnation, Level, LinkName, NodeId, PitName, Position, RequestId, RoundNumber, Seat, Seats,
+    Sensor, Sequence, SiteName, TableName, Timestamp, UserName, Version, ZoneName,
 };
 use pitlink_rules::{Card, Decks, Fingerprint, Hand, MeterName, Money, PaytableName, Rate};
 
@@ -36,11 +36,12 @@ scalars!(String as String: Clone::clone, Ok);
 scalars!(Epoch, FloorVersion, HitId, Incarnation, NodeId, Position, RoundNumber, Sequence,
     Timestamp as u64: |number| number.0, |wire| Ok(wire.into()));
 scalars!(CertificateSerial, ClusterName, LinkName, MeterName, PaytableName, PitName, SiteName,
-    TableName, UserName, ZoneName
+    TableName, UserName, Version, ZoneName
     as String: |name| name.as_str().to_owned(), |wire| Self::new(&wire).map_err(Malformed::new));
 scalars!(Card, Code, Hand as String: Self::to_string, |wire| wire.parse().map_err(Malformed::new));
 scalars!(Seat, Sensor as u32: |it| (*it).into(), |wire| wire.try_into().map_err(Malformed::new));
 
+scalars!(Level as u32: |level| level.0, |wire| Ok(Level(wire)));
 scalars!(Money as i64: |money| money.micros(), |wire| Ok(Money::from_micros(wire)));
 scalars!(Fingerprint as u64: |it| it.bits(), |wire| Ok(Fingerprint::from_bits(wire)));
 scalars!(Rate as u32: |rate| rate.basis_points(),
@@ -55,6 +56,8 @@ scalars!(RequestId as Bytes: |id| Bytes::copy_from_slice(&id.0.to_be_bytes()),
     |wire| array(&wire).map(|bytes| RequestId(u128::from_be_bytes(bytes))));
 scalars!(CardDigest as Bytes: |digest| Bytes::copy_from_slice(&digest.0),
     |wire| array(&wire).map(CardDigest));
+scalars!(BinaryDigest as Bytes: |digest| Bytes::copy_from_slice(&digest.0),
+    |wire| array(&wire).map(BinaryDigest));
 
 fn array<const N: usize>(bytes: &[u8]) -> Result<[u8; N], Malformed> {
     bytes.try_into().map_err(|_| Malformed::new(format!("{} bytes, not {N}", bytes.len())))

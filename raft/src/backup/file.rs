@@ -1,7 +1,7 @@
 //! The backup file.
 //!
 //! ```text
-//! "pitlink backup format 1\n"
+//! "pitlink backup format N\n"
 //! records    each a length, the length's complement (4 bytes each) and a BackupRecord
 //! 32 bytes   SHA-256 of everything before
 //! ```
@@ -23,18 +23,20 @@ use tempfile::NamedTempFile;
 use super::{BackupError, BackupInfo};
 use crate::data_dir::sync_dir;
 use crate::form::Form;
+use crate::version::Format;
 use crate::{FORMAT, JournalHash, Member};
 
-/// The version of the file around the data. The data has [`FORMAT`].
-pub const BACKUP_FORMAT: u32 = 1;
+/// The newest version of the file. A backup has the format of the state in it.
+pub const BACKUP_FORMAT: u32 = FORMAT;
 
 const HEADING: &str = "pitlink backup format ";
 const HEADING_BYTES_MAX: u64 = 40;
 const RECORD_BYTES_MAX: u32 = 2 << 20;
 
-pub(super) fn beginning(info: &BackupInfo) -> Vec<u8> {
+pub(super) fn beginning(info: &BackupInfo, format: Format) -> Vec<u8> {
+    let format = format.number();
     let header = pb::BackupHeader {
-        data_format: FORMAT,
+        data_format: format,
         cluster: info.cluster.to_wire(),
         taken_at: info.taken_at.0,
         taken_from: info.taken_from.0,
@@ -42,7 +44,11 @@ pub(super) fn beginning(info: &BackupInfo) -> Vec<u8> {
         journal_hash: Bytes::copy_from_slice(&info.hash.0),
         members: info.members.iter().map(Form::to_message).collect(),
     };
-    [format!("{HEADING}{BACKUP_FORMAT}\n").into_bytes(), record(Kind::Header(header))].concat()
+    [heading(format).into_bytes(), record(Kind::Header(header))].concat()
+}
+
+fn heading(format: u32) -> String {
+    format!("{HEADING}{format}\n")
 }
 
 pub(super) fn record(kind: Kind) -> Vec<u8> {
@@ -76,7 +82,7 @@ pub(super) fn read(
     if !reader.file.fill_buf().map_err(|error| BackupError::io(path, error))?.is_empty() {
         return Err(BackupError::damaged(path, "it goes on after its checksum"));
     }
-    if header.data_format != FORMAT {
+    if Format::known(header.data_format).is_none() {
         let found = format!("data format {}", header.data_format);
         return Err(BackupError::UnknownFormat { path: path.to_owned(), found });
     }
@@ -106,10 +112,10 @@ impl Reader<'_> {
         let read = (&mut self.file).take(HEADING_BYTES_MAX).read_until(b'\n', &mut line);
         read.map_err(|error| BackupError::io(&path, error))?;
         self.hash.update(&line);
-        let expected = format!("{HEADING}{BACKUP_FORMAT}\n");
+        let known = || (1..=BACKUP_FORMAT).map(|format| heading(format).into_bytes());
         match line.strip_prefix(HEADING.as_bytes()) {
-            _ if line == expected.as_bytes() => Ok(()),
-            _ if expected.as_bytes().starts_with(&line) => Err(BackupError::Truncated { path }),
+            _ if known().any(|it| it == line) => Ok(()),
+            _ if known().any(|it| it.starts_with(&line)) => Err(BackupError::Truncated { path }),
             Some(version) => {
                 let found = format!("backup format {}", version.trim_ascii_end().escape_ascii());
                 Err(BackupError::UnknownFormat { path, found })

@@ -26,6 +26,7 @@ pub use self::source::BackupSource;
 use crate::scratch::Scratch;
 use crate::snapshot::Unpacker;
 use crate::state::Store;
+use crate::version::FormatMark;
 use crate::{Archive, JournalHash, JournalRow, Member};
 
 /// What a backup says of itself.
@@ -70,8 +71,8 @@ impl Backup {
             (unpacker.finish(total_bytes).map_err(no_room)?, unpacked.path().join("state"));
         Store::adopt(&root, folder.path()).map_err(no_room)?;
 
-        let store =
-            Store::open(&root, scratch, false).map_err(|e| BackupError::damaged(path, e))?;
+        let store = Store::open(&root, scratch, FormatMark::unwritten(), false)
+            .map_err(|e| BackupError::damaged(path, e))?;
         let progress = store.progress();
         if (progress.position, progress.hash) != (info.position, info.hash) {
             return Err(BackupError::damaged(path, "its header is not that of its contents"));

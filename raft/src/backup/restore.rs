@@ -11,7 +11,7 @@ use std::path::Path;
 use pitlink_ledger::{Command, Epoch, NodeId, Operation, Origin, Request, RequestId};
 
 use super::{Backup, BackupError};
-use crate::batch::random_number;
+use crate::batch::{random_id, random_number};
 use crate::data_dir::{self, DataDir};
 use crate::log::OpenLog;
 use crate::scratch::{Folder, Scratch};
@@ -45,7 +45,7 @@ impl Backup {
 
         let epoch = Epoch(random_number().max(1));
         let command = Command::Request(Box::new(Request {
-            id: RequestId(u128::from(random_number()) << 64 | u128::from(random_number())),
+            id: RequestId(random_id()),
             origin: Origin::Node(first),
             card: None,
             reason: format!(
@@ -82,6 +82,7 @@ impl Restoration<'_> {
 
     /// The log comes last: a state without one is refused at a start.
     fn fill(&self, dir: &DataDir) -> io::Result<()> {
+        dir.mark().raise(self.backup.ledger.level())?;
         let copy = Scratch::clear(dir.scratch())?.reserve();
         fs::create_dir(copy.path())?;
         for entry in fs::read_dir(self.state.path())? {

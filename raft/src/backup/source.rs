@@ -16,6 +16,7 @@ use crate::log::OpenLog;
 use crate::scratch::Scratch;
 use crate::snapshot::Packer;
 use crate::state::Store;
+use crate::version::Format;
 use crate::{Archive, StartError, batch};
 
 const CHUNK_BYTES: usize = 256 << 10;
@@ -52,7 +53,7 @@ impl BackupSource {
         let sizes = fs::read_dir(folder.path())?.map(|entry| Ok(entry?.metadata()?.len()));
         Ok(BackupSource {
             expected_bytes: sizes.sum::<io::Result<u64>>()?,
-            beginning: Some(file::beginning(&info)),
+            beginning: Some(file::beginning(&info, Format::of(progress.level))),
             packer: Packer::new(folder, CHUNK_BYTES)?,
             hash: Some(Context::new(&SHA256)),
             lock: None,
@@ -69,7 +70,8 @@ impl BackupSource {
         }
         let log = OpenLog::open(&dir.log(), false).map_err(failed)?;
         let scratch = Scratch::clear(dir.scratch()).map_err(failed)?;
-        let store = Arc::new(Store::open(&dir.state(), scratch, false).map_err(failed)?);
+        let store =
+            Arc::new(Store::open(&dir.state(), scratch, dir.mark(), false).map_err(failed)?);
         let applied = store.progress().applied;
         if applied < log.purged() {
             return Err(dir.wiped("part of state").into());

@@ -23,6 +23,7 @@ use std::thread::{self, JoinHandle};
 use openraft::storage::{IOFlushed, RaftLogStorage};
 use openraft::type_config::TypeConfigExt;
 use openraft::{EntryPayload, LogIdOptionExt, LogState};
+use pitlink_ledger::Level;
 use pitlink_ledger::faults::crash_point;
 use prometheus::Histogram;
 
@@ -30,6 +31,7 @@ use self::disk::{COMMITTED, Change, Disk, PURGED, VOTE};
 use self::outline::Outline;
 pub(crate) use self::outline::weight;
 pub(crate) use self::reader::LogReader;
+use crate::batch::Batch;
 use crate::condition::Stopwatch;
 use crate::rocks::Closable;
 use crate::types::{LogEntry, LogId, Membership, Types, Vote, first_log_id};
@@ -84,14 +86,18 @@ impl OpenLog {
         self.outline.purged
     }
 
-    /// Writes the first entry. It is the same on every founder, so they can start in any order, and
-    /// one that starts late joins as a follower without calling an election.
-    pub fn found(&mut self, membership: Membership) -> io::Result<()> {
-        let payload = EntryPayload::Membership(membership);
-        let entry = LogEntry { log_id: first_log_id(), payload };
-        self.disk.write(&[Change::Append(vec![entry.clone()])], None)?;
-        self.outline.push(entry)?;
-        self.outline.written(1);
+    /// Writes the first entries. They are the same on every founder, so those can start in any order,
+    /// and one that starts late joins as a follower without calling an election.
+    pub fn found(&mut self, membership: Membership, level: Level) -> io::Result<()> {
+        let founding = (level > Level::ZERO).then(|| EntryPayload::Normal(Batch::founding(level)));
+        let payloads = std::iter::once(EntryPayload::Membership(membership)).chain(founding);
+        let entry =
+            |(index, payload)| LogEntry { log_id: LogId { index, ..first_log_id() }, payload };
+        let entries: Vec<_> = (0..).zip(payloads).map(entry).collect();
+        self.disk.write(&[Change::Append(entries.clone())], None)?;
+        let count = entries.len() as u64;
+        entries.into_iter().try_for_each(|entry| self.outline.push(entry))?;
+        self.outline.written(count);
         Ok(())
     }
 

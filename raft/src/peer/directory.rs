@@ -113,7 +113,8 @@ impl Directory {
 
     async fn call(&self, member: &Member, lane: Lane) -> Result<(), Status> {
         let mut client = self.client(member, lane);
-        let answer = tokio::time::timeout(VISIT_TIMEOUT, client.report(pb::ReportRequest {})).await;
+        let answer =
+            tokio::time::timeout(VISIT_TIMEOUT, client.report(pb::ReportRequest::default())).await;
         answer.map_err(|_| Status::deadline_exceeded("it timed out"))?.map(drop)
     }
 }

@@ -9,13 +9,14 @@ use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Status, Streaming};
 
 use super::Client;
-use crate::FORMAT;
+
 use crate::form::Form;
 use crate::rocks::blocking;
 use crate::snapshot::policy::Transfers;
 use crate::snapshot::{Packer, SILENCE_MAX};
 use crate::state::{Snapshot, SnapshotData};
 use crate::types::Vote;
+use crate::version::Format;
 
 /// Returns the follower's vote. Unless that is above `vote`, the follower has the snapshot.
 pub(super) async fn send(
@@ -27,7 +28,8 @@ pub(super) async fn send(
 ) -> Result<Vote, Status> {
     let (sender, requests) = mpsc::channel(2);
     let at_least = meta.last_log_id.as_ref().map(Form::to_message);
-    let offer = SnapshotOffer { vote: Some(vote.to_message()), format: FORMAT, at_least };
+    let format = snapshot.format();
+    let offer = SnapshotOffer { vote: Some(vote.to_message()), format: format.number(), at_least };
     put(&sender, Sent::Offer(offer)).await;
     let call = timeout(SILENCE_MAX, client.install_snapshot(ReceiverStream::new(requests)));
     let mut responses = call.await.map_err(|_| silent())??.into_inner();
@@ -45,7 +47,7 @@ pub(super) async fn send(
     };
     tokio::select! {
         heard = listen => heard,
-        Err(error) = feed(&sender, snapshot, chunk_bytes) => {
+        Err(error) = feed(&sender, snapshot, format, chunk_bytes) => {
             Err(Status::internal(format!("the snapshot cannot be read: {error}")))
         }
     }
@@ -54,9 +56,10 @@ pub(super) async fn send(
 async fn feed(
     sender: &mpsc::Sender<InstallSnapshotRequest>,
     data: SnapshotData,
+    offered: Format,
     chunk_bytes: usize,
 ) -> std::io::Result<()> {
-    let folder = data.into_folder().await?;
+    let folder = data.into_folder_of(offered).await?;
     let mut packer = blocking(move || Packer::new(folder, chunk_bytes)).await?;
     while !sender.is_closed() {
         let chunk;

@@ -110,7 +110,8 @@ impl Core {
 
     /// Whether it answers, and is neither dark nor waiting for its disk.
     pub(super) async fn is_well(&self, other: &Member) -> bool {
-        let report = self.directory.client(other, Lane::Control).report(pb::ReportRequest {}).await;
+        let report =
+            self.directory.client(other, Lane::Control).report(pb::ReportRequest::default()).await;
         report.map(tonic::Response::into_inner).is_ok_and(|report| {
             report.dark_for_millis.is_none() && report.disk_stalled_for_millis.is_none()
         })

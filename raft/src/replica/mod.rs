@@ -10,6 +10,7 @@ mod service;
 mod start;
 mod status;
 pub(crate) mod storage;
+mod upgrade;
 mod watchdog;
 
 use std::sync::Arc;
@@ -25,7 +26,7 @@ pub use self::service::{PeerHandler, PeerServer};
 pub use self::status::{MemberStatus, Report, Role, Status, Unreachable};
 use self::storage::Threads;
 use crate::peer::Lane;
-use crate::{Archive, Timing, Unavailable};
+use crate::{Archive, Roster, Timing, Unavailable};
 
 /// One node's copy of the ledger, kept in step with the others. It runs until [`Replica::shutdown`].
 #[derive(Clone)]
@@ -49,12 +50,16 @@ impl Replica {
     /// Returns once the command is synced on a quorum and applied here. It works on any node.
     ///
     /// Commands that are proposed at the same time may be applied in any order. One that is too
-    /// large or could not be read back gets refusals with no position, and never enters the log.
+    /// large, could not be read back, or needs a later rules level gets refusals with no position,
+    /// and never enters the log.
     pub async fn propose(
         &self,
         command: &Command,
         deadline: Instant,
     ) -> Result<Vec<Answer>, Unavailable> {
+        if let Some(early) = self.too_early_for(command.level(), deadline).await? {
+            return Ok(proposer::refuse(command, early.code, &early.message));
+        }
         self.0.core.within(deadline, self.0.proposer.propose(command)).await?
     }
 

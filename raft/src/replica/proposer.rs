@@ -79,10 +79,11 @@ impl Proposer {
 }
 
 /// Answers for a command that never enters the log.
-fn refuse(command: &Command, code: Code, message: &str) -> Vec<Answer> {
+pub(super) fn refuse(command: &Command, code: Code, message: &str) -> Vec<Answer> {
     let count = match command {
         Command::Events { deliveries, .. } => deliveries.len(),
         Command::Request(_) => 1,
+        Command::Found(_) => 0,
     };
     vec![
         Answer { position: None, refusal: Some(Refusal { code, message: message.to_owned() }) };

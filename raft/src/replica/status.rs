@@ -7,8 +7,8 @@ use bytes::Bytes;
 use futures_util::future::join_all;
 use openraft::ServerState;
 use openraft::async_runtime::WatchReceiver;
-use pitlink_ledger::{NodeId, PitName, Position, Timestamp};
-use pitlink_proto::{Malformed, pb};
+use pitlink_ledger::{Build, NodeId, PitName, Position, Timestamp};
+use pitlink_proto::{Malformed, Wire, pb};
 use tokio::time::{Instant, timeout_at};
 
 use super::Replica;
@@ -16,7 +16,7 @@ use super::core::Core;
 use crate::form::Form;
 use crate::peer::Lane;
 use crate::types::LogId;
-use crate::{JournalHash, Member};
+use crate::{JournalHash, Member, Roster};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -85,31 +85,73 @@ impl Replica {
 
     /// Asks all members at once, this one included. They are in the order of their ids.
     pub async fn cluster_status(&self, deadline: Instant) -> Vec<Report> {
-        let (core, own) = (&*self.0.core, self.status());
-        let reports = own.members.iter().map(async |MemberStatus { member, voter, .. }| {
-            let status = if member.id == own.id {
-                Ok(own.clone())
-            } else {
-                ask(core, member, deadline).await
+        let reports = self.ask_all(pb::ReportRequest { builds: false }, deadline).await;
+        reports.into_iter().map(|(report, _)| report).collect()
+    }
+
+    /// Like [`Replica::cluster_status`], with what each member that answers runs.
+    pub async fn roll_call(&self, deadline: Instant) -> Vec<(Report, Option<Roster>)> {
+        self.ask_all(pb::ReportRequest { builds: true }, deadline).await
+    }
+
+    async fn ask_all(
+        &self,
+        request: pb::ReportRequest,
+        deadline: Instant,
+    ) -> Vec<(Report, Option<Roster>)> {
+        let core = &*self.0.core;
+        let ask = async |MemberStatus { member, voter, .. }| {
+            let answer = match member.id == core.id {
+                true => Ok(core.report(request)),
+                false => ask(core, &member, request, deadline).await,
             };
-            Report { member: member.clone(), voter: *voter, status }
-        });
-        join_all(reports.collect::<Vec<_>>()).await
+            let roster = answer.as_ref().ok().filter(|_| request.builds).map(roster);
+            let status = answer.and_then(|answer| {
+                Status::from_message(answer).map_err(|error| Unreachable(error.to_string()))
+            });
+            (Report { member, voter, status }, roster)
+        };
+        join_all(self.status().members.into_iter().map(ask).collect::<Vec<_>>()).await
     }
 }
 
-async fn ask(core: &Core, member: &Member, deadline: Instant) -> Result<Status, Unreachable> {
+async fn ask(
+    core: &Core,
+    member: &Member,
+    request: pb::ReportRequest,
+    deadline: Instant,
+) -> Result<pb::ReportResponse, Unreachable> {
     let mut client = core.directory.client(member, Lane::Control);
-    match timeout_at(deadline, client.report(pb::ReportRequest {})).await {
-        Ok(Ok(report)) => {
-            Status::from_message(report.into_inner()).map_err(|e| Unreachable(e.to_string()))
-        }
+    match timeout_at(deadline, client.report(request)).await {
+        Ok(Ok(report)) => Ok(report.into_inner()),
         Ok(Err(status)) => Err(Unreachable(status.message().to_owned())),
         Err(_) => Err(Unreachable("it did not answer in time".into())),
     }
 }
 
+/// A node of level 0 passes over the question, and cannot tell what its agents run.
+fn roster(report: &pb::ReportResponse) -> Roster {
+    let agents = report.agents.iter().cloned().filter_map(|pb::PitBuild { pit, build }| {
+        Some((Wire::from_wire(pit).ok()?, Wire::from_wire(build).ok()?))
+    });
+    let build = Build::from_wire(report.build.clone()).unwrap_or_else(|_| Build::unannounced());
+    Roster { build, agents: agents.collect() }
+}
+
 impl Core {
+    pub(crate) fn report(&self, request: pb::ReportRequest) -> pb::ReportResponse {
+        let mut report = self.status().to_message();
+        if request.builds {
+            let Roster { build, agents } = self.observer.roster();
+            let agent = |(pit, build): &(PitName, Build)| pb::PitBuild {
+                pit: pit.to_wire(),
+                build: build.to_wire(),
+            };
+            (report.build, report.agents) = (build.to_wire(), agents.iter().map(agent).collect());
+        }
+        report
+    }
+
     pub(crate) fn status(&self) -> Status {
         let progress = self.store.progress();
         let metrics = self.raft.metrics().borrow_watched().clone();
@@ -193,6 +235,8 @@ impl Form for Status {
             disk_stalled_for_millis: self.disk_stalled_for.map(millis),
             diverged_from: self.diverged_from.iter().map(|id| id.0).collect(),
             compared_at: self.compared_at.iter().map(|(id, at)| (id.0, at.0)).collect(),
+            build: None,
+            agents: Vec::new(),
         }
     }
 

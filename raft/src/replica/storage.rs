@@ -48,7 +48,8 @@ impl Storage {
         let mut log = OpenLog::open(&log_path, create).map_err(in_log)?;
         let scratch =
             Scratch::clear(dir.scratch()).map_err(|e| StartError::storage(&dir.scratch(), e))?;
-        let store = Arc::new(Store::open(&state_path, scratch, create).map_err(in_state)?);
+        let store =
+            Arc::new(Store::open(&state_path, scratch, dir.mark(), create).map_err(in_state)?);
         // A ticket that was put back must not cover up for a lost database.
         let applied = store.progress().applied;
         if log.is_blank() && applied.is_some() {
@@ -58,7 +59,7 @@ impl Storage {
             return Err(dir.wiped("part of state"));
         }
         if let Some(Ticket::Founder(membership)) = dir.ticket.as_ref().filter(|_| log.is_blank()) {
-            log.found(membership.clone()).map_err(in_log)?;
+            log.found(membership.clone(), dir.format.level()).map_err(in_log)?;
         }
         dir.use_up_ticket()?;
 

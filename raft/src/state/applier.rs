@@ -4,30 +4,15 @@ use std::io;
 use std::sync::Arc;
 
 use openraft::EntryPayload;
+use pitlink_ledger::Command;
 use pitlink_ledger::faults::crash_point;
-use pitlink_ledger::{Changes, Ledger, PitName};
 use tokio::sync::{mpsc, oneshot};
 
 use super::database::Database;
-use super::{Progress, Store, generations};
+use super::{Observer, Progress, Store, generations};
 use crate::batch;
 use crate::scratch::Folder;
 use crate::types::{AppliedMembership, LogEntry};
-
-/// Hears of every change to the ledger, in log order, on the thread that applies it.
-///
-/// A call comes before any caller has its answer. It holds up the
-/// next entry, so it must neither block nor wait for [`crate::Replica::ledger`].
-pub trait Observer: Send + Sync + 'static {
-    /// An entry added to the journal.
-    fn applied(&self, ledger: &Ledger, changes: &Changes);
-    /// Anything may have changed: the ledger was loaded at start, or came in a snapshot.
-    fn replaced(&self, ledger: &Ledger);
-    /// The pits that this node serves, for its status. This one may be called on any thread.
-    fn pits(&self) -> Vec<PitName> {
-        Vec::new()
-    }
-}
 
 pub(super) enum Work {
     Apply(Vec<LogEntry>),
@@ -81,6 +66,9 @@ impl Applier {
             (new, lineage)
         });
         crash_point("before-apply");
+        if let Some(level) = commands.iter().flatten().map(Command::level).max() {
+            store.format.raise(level)?;
+        }
         let mut ledger = store.ledger.blocking_write();
         let (answers, changes, hash) = store.database.with(|database| {
             let at = batch.as_ref().map(|batch| batch.at).unwrap_or_default();
@@ -90,7 +78,12 @@ impl Applier {
             database.apply(log_id, &mut ledger, stamped, members, hash)
         })?;
         crash_point("after-apply");
-        let progress = Progress { applied: Some(log_id), position: ledger.head().position, hash };
+        let progress = Progress {
+            applied: Some(log_id),
+            position: ledger.head().position,
+            hash,
+            level: ledger.level(),
+        };
         store.note_ledger_progress(progress);
         let ledger = ledger.downgrade();
         if !changes.journal.is_empty() {
@@ -113,6 +106,7 @@ impl Applier {
 
     fn install(&self, folder: &Folder) -> io::Result<()> {
         let store = &*self.store;
+        store.format.raise(Store::describe(folder)?.0.level)?;
         crash_point("before-snapshot-switch");
         let path = generations::adopt(&store.root, folder.path())?;
         crash_point("after-snapshot-switch");

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use bytes::Bytes;
-use pitlink_ledger::{Changes, Command, Head, Ledger, Stored, Timestamp};
+use pitlink_ledger::{Changes, Command, Head, Ledger, Level, Regime, Stored, Timestamp};
 use pitlink_proto::{Malformed, Record, pb};
 use prost::Message;
 use rocksdb::checkpoint::Checkpoint;
@@ -101,6 +101,14 @@ impl Database {
     }
 
     pub fn load(&self) -> io::Result<Loaded> {
+        let regime =
+            self.get(HOT, keys::REGIME, |row| Regime::from_bytes(row))?.unwrap_or_default();
+        let level = regime.level;
+        if level > Level::NEWEST {
+            return Err(io::Error::other(format!(
+                "it is at rules level {level}; upgrade this node"
+            )));
+        }
         let stored = Stored {
             head: self.get(HOT, keys::HEAD, |row| Head::from_bytes(row))?.unwrap_or_default(),
             links: self.hot_rows(keys::LINKS)?,
@@ -111,11 +119,16 @@ impl Database {
             let pb::Applied { last, journal_hash } =
                 Message::decode(row).map_err(Malformed::new)?;
             let hash = JournalHash::try_from(&*journal_hash)?;
-            Ok(Progress { applied: LogId::optional(last)?, position: stored.head.position, hash })
+            Ok(Progress {
+                applied: LogId::optional(last)?,
+                position: stored.head.position,
+                hash,
+                level,
+            })
         })?;
         let membership = self.get(HOT, keys::MEMBERSHIP, |row| AppliedMembership::decode(row))?;
         Ok(Loaded {
-            ledger: Ledger::restore(stored, self).map_err(io::Error::other)?,
+            ledger: Ledger::restore(stored, self).map_err(io::Error::other)?.under(regime),
             progress: progress.unwrap_or_default(),
             membership: membership.unwrap_or_default(),
             lineage: self.get(HOT, keys::LINEAGE, Lineage::decode)?.unwrap_or_default(),
@@ -135,8 +148,8 @@ impl Database {
         self.torn.store(true, Ordering::Relaxed);
         let answers = commands.iter().map(|command| ledger.apply(at, command, self));
         let answers = answers.collect::<Result<_, _>>().map_err(io::Error::other)?;
-        let (changes, mut unwritten) = (ledger.take_changes(), self.unwritten());
-        let hash = unwritten.add(applied, &changes, hash);
+        let ((changes, annexes), mut unwritten) = (ledger.take_annexed_changes(), self.unwritten());
+        let hash = unwritten.add(applied, &changes, &annexes, hash);
         if let Some((membership, lineage)) = members {
             unwritten.hot.push((keys::LINEAGE, lineage.encode()));
             unwritten.hot.push((keys::MEMBERSHIP, membership.encode()));
@@ -178,6 +191,9 @@ impl Database {
             put_named(keys::STAFF, name.as_str(), ledger.staff_member(name).map(Record::to_bytes))?;
         }
         batch.put_cf(hot, keys::HEAD, ledger.head().to_bytes());
+        if let Some(row) = regime_row(ledger) {
+            batch.put_cf(hot, keys::REGIME, row);
+        }
         let (last, journal_hash) = (Some(applied.to_message()), Bytes::copy_from_slice(&hash.0));
         batch.put_cf(hot, keys::APPLIED, pb::Applied { last, journal_hash }.encode_to_vec());
 
@@ -203,6 +219,11 @@ impl Database {
         let checkpoint = Checkpoint::new(&self.db).map_err(io::Error::other)?;
         checkpoint.create_checkpoint(path).map_err(io::Error::other)
     }
+}
+
+/// Level 0 has no such row, in its database or under its hash.
+pub(super) fn regime_row(ledger: &Ledger) -> Option<Vec<u8>> {
+    Some(ledger.regime().to_bytes()).filter(|row| !row.is_empty())
 }
 
 pub(super) fn unreadable(key: &[u8], cause: &Malformed) -> io::Error {

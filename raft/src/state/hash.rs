@@ -6,6 +6,7 @@ use std::sync::PoisonError;
 use pitlink_ledger::{Ledger, Position};
 use pitlink_proto::Record;
 
+use super::database::regime_row;
 use super::{JournalHash, Store};
 
 /// One node at one moment. Nodes with the same `applied_index` must agree in all the rest.
@@ -14,7 +15,7 @@ pub struct StateHash {
     pub applied_index: Option<u64>,
     pub position: Position,
     pub journal: JournalHash,
-    /// Over the ledger in memory: its head, links, tables, staff and unsettled hits.
+    /// Over the ledger in memory: its head, regime, links, tables, staff and unsettled hits.
     pub state: JournalHash,
 }
 
@@ -49,6 +50,7 @@ impl Store {
 
 fn hash(ledger: &Ledger) -> JournalHash {
     let rows = std::iter::once(ledger.head().to_bytes())
+        .chain(regime_row(ledger))
         .chain(ledger.links().map(Record::to_bytes))
         .chain(ledger.tables().map(Record::to_bytes))
         .chain(ledger.staff().map(Record::to_bytes))

@@ -14,6 +14,8 @@ pub(super) const APPLIED: &[u8] = b"applied";
 pub(super) const HEAD: &[u8] = b"head";
 pub(super) const LINEAGE: &[u8] = b"lineage";
 pub(super) const MEMBERSHIP: &[u8] = b"membership";
+/// From format 2.
+pub(super) const REGIME: &[u8] = b"regime";
 pub(super) const LINKS: &[u8] = b"link/";
 pub(super) const STAFF: &[u8] = b"staff/";
 pub(super) const TABLES: &[u8] = b"table/";

@@ -8,6 +8,7 @@ use futures_util::{Stream, TryStreamExt};
 use openraft::RaftSnapshotBuilder;
 use openraft::storage::{ApplyResponder, EntryResponder, RaftStateMachine};
 use openraft::type_config::alias;
+use pitlink_ledger::Level;
 use pitlink_ledger::faults::crash_point;
 use tokio::sync::{mpsc, oneshot};
 
@@ -17,6 +18,7 @@ use crate::log::weight;
 use crate::rocks::blocking;
 use crate::scratch::Folder;
 use crate::types::{AppliedMembership, LogEntry, LogId, SnapshotMeta, Types};
+use crate::version::Format;
 
 /// How much goes to the applier at once.
 const JOB_BYTES: u64 = 1 << 20;
@@ -31,6 +33,24 @@ pub(crate) enum SnapshotData {
 }
 
 impl SnapshotData {
+    pub fn format(&self) -> Format {
+        match self {
+            SnapshotData::Live(store) => store.format.get(),
+            SnapshotData::Received(_) => Format::of(Level::NEWEST),
+        }
+    }
+
+    /// The level may rise between an offer and the gathering. A follower that was promised the older
+    /// format, and knows no other, would go on from the newer state by the older rules.
+    pub async fn into_folder_of(self, promised: Format) -> io::Result<Folder> {
+        let SnapshotData::Live(store) = &self else { return self.into_folder().await };
+        let (store, folder) = (store.clone(), self.into_folder().await?);
+        if store.format.get() != promised {
+            return Err(io::Error::other("its format has changed since the offer"));
+        }
+        Ok(folder)
+    }
+
     pub async fn into_folder(self) -> io::Result<Folder> {
         match self {
             SnapshotData::Live(store) => blocking(move || store.checkpoint()).await,

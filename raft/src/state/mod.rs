@@ -14,6 +14,7 @@ mod keys;
 mod lineage;
 mod lookup;
 mod machine;
+mod observer;
 mod offline;
 mod run;
 mod unwritten;
@@ -25,17 +26,17 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use openraft::LogIdOptionExt;
-use pitlink_ledger::{Epoch, Ledger, NodeId, Position};
+use pitlink_ledger::{Epoch, Ledger, Level, NodeId, Position};
 use pitlink_proto::{JournalHash, JournalRow};
 use tokio::sync::{RwLock, watch};
 
-pub use self::applier::Observer;
 pub use self::archive::Archive;
 use self::database::{Database, Loaded};
 pub use self::hash::StateHash;
 use self::lineage::Lineage;
 pub(crate) use self::machine::{Raft, Snapshot, SnapshotData, StateMachine};
 
+pub use self::observer::{Observer, Roster};
 #[cfg(test)]
 pub(crate) use self::offline::Nobody;
 pub(crate) use self::waiters::{Answers, Waiters};
@@ -43,6 +44,7 @@ use crate::condition::Stopwatch;
 use crate::rocks::Closable;
 use crate::scratch::{Folder, Scratch};
 use crate::types::{AppliedMembership, LogId, SnapshotMeta};
+use crate::version::FormatMark;
 
 /// How far this node has applied, and what its journal was at that moment.
 #[derive(Clone, Copy, Debug, Default)]
@@ -50,6 +52,7 @@ pub(crate) struct Progress {
     pub applied: Option<LogId>,
     pub position: Position,
     pub hash: JournalHash,
+    pub level: Level,
 }
 
 struct Marks {
@@ -61,6 +64,7 @@ struct Marks {
 
 pub(crate) struct Store {
     root: PathBuf,
+    pub format: FormatMark,
     database: Closable<Database>,
     /// Where both are locked, `progress` comes first.
     marks: Mutex<Marks>,
@@ -78,16 +82,23 @@ impl Store {
         Ok(generations::current(root)?.is_some_and(|path| path.join("CURRENT").exists()))
     }
 
-    pub fn open(root: &Path, scratch: Scratch, create: bool) -> io::Result<Store> {
+    pub fn open(
+        root: &Path,
+        scratch: Scratch,
+        format: FormatMark,
+        create: bool,
+    ) -> io::Result<Store> {
         let path =
             generations::current(root)?.map_or_else(|| generations::create_first(root), Ok)?;
         let database = Database::open(&path, create)?;
         let Loaded { ledger, progress, membership, lineage } = database.load()?;
+        format.raise(progress.level)?;
         generations::remove_old(root)?;
         let durable =
             SnapshotMeta { last_log_id: progress.applied, last_membership: membership.clone() };
         Ok(Store {
             root: root.to_owned(),
+            format,
             database: Closable::new(database),
             marks: Mutex::new(Marks { membership, lineage, durable }),
             progress: watch::Sender::new(progress),

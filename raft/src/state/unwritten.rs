@@ -6,8 +6,8 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use foldhash::fast::RandomState;
-use pitlink_ledger::{Changes, Entry, Fact, Incarnation, LinkName, TableName, UserName};
-use pitlink_proto::{Record, Wire, pb};
+use pitlink_ledger::{Annexes, Changes, Entry, Fact, Incarnation, LinkName, TableName, UserName};
+use pitlink_proto::{Annexed, Record};
 use prost::Message;
 
 use super::{JournalHash, keys, run};
@@ -86,11 +86,17 @@ impl Rows {
 
 impl Unwritten {
     /// Takes all that the entry `applied` did, and returns the new head of the chain.
-    pub fn add(&mut self, applied: LogId, changes: &Changes, mut hash: JournalHash) -> JournalHash {
+    pub fn add(
+        &mut self,
+        applied: LogId,
+        changes: &Changes,
+        annexes: &Annexes,
+        mut hash: JournalHash,
+    ) -> JournalHash {
         let mut bytes = Vec::new();
         for entry in &changes.journal {
             bytes.clear();
-            Wire::<pb::Entry>::to_wire(entry).encode_raw(&mut bytes);
+            Annexed::message(entry, annexes.get(&entry.position)).encode_raw(&mut bytes);
             hash = hash.followed_by(&bytes);
             let row = self.journal.run(&mut self.journal_run, entry.position.0, Vec::new);
             run::make_room(row);

@@ -43,7 +43,7 @@ async fn only_members_are_served_and_each_only_for_itself() {
         let mut client = client(&cluster, role, 1);
         let vote = Some(pb::Vote { term: 5, node: 9, committed: false });
         let refusals = [
-            client.report(pb::ReportRequest {}).await.unwrap_err(),
+            client.report(pb::ReportRequest::default()).await.unwrap_err(),
             client.forward(pb::ForwardRequest::default()).await.unwrap_err(),
             client.read_index(pb::ReadIndexRequest {}).await.unwrap_err(),
             client.abdicate(pb::AbdicateRequest::default()).await.unwrap_err(),
@@ -56,7 +56,7 @@ async fn only_members_are_served_and_each_only_for_itself() {
     }
 
     let mut third = client(&cluster, node(3), 1);
-    assert_eq!(third.report(pb::ReportRequest {}).await.unwrap().into_inner().id, 1);
+    assert_eq!(third.report(pb::ReportRequest::default()).await.unwrap().into_inner().id, 1);
     let mut answers =
         third.append(tokio_stream::once(append(batch(1, b"")))).await.unwrap().into_inner();
     assert_eq!(answers.message().await.unwrap_err().code(), Code::PermissionDenied);

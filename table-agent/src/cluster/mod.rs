@@ -1,5 +1,6 @@
 //! The agent's two calls on the cluster: the session for events, and swipes for cards.
 
+mod reading;
 mod session;
 mod swipe;
 

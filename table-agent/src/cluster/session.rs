@@ -6,18 +6,18 @@
 use std::fmt;
 use std::time::Duration;
 
-use pitlink_ledger::{Delivery, NodeId};
+use pitlink_ledger::{Build, Delivery, NodeId};
 use pitlink_proto::tls::{Address, Credentials, channel};
-use pitlink_proto::{MESSAGE_BYTES_MAX, Malformed, Wire, pb};
+use pitlink_proto::{MESSAGE_BYTES_MAX, Malformed, Wire, announce, pb};
 use tokio::sync::{mpsc, watch};
 use tokio::time::{Instant, sleep, timeout_at};
 use tokio_stream::StreamExt;
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tokio_util::sync::CancellationToken;
 
+use super::reading::Reader;
 use super::{Client, Swiper};
 use crate::engine::{Handle, Message, Uplink};
-use crate::pit::Update;
 
 /// A healthy node pulses five times a second.
 const SILENCE_MAX: Duration = Duration::from_millis(1_500);
@@ -39,7 +39,7 @@ pub struct Sessions {
 enum End {
     #[error("{}", Cause(.0))]
     Status(#[from] tonic::Status),
-    #[error("its message is not valid ({0}); check that it is no newer than the agent")]
+    #[error("its message is not valid ({0})")]
     Malformed(#[from] Malformed),
     #[error("it closed the stream")]
     Closed,
@@ -122,16 +122,18 @@ impl Sessions {
             .max_decoding_message_size(MESSAGE_BYTES_MAX);
         let requests = UnboundedReceiverStream::new(outgoing)
             .map(|batch| pb::SessionRequest { deliveries: batch.to_wire() });
+        let mut requests = tonic::Request::new(requests);
+        announce(&Build::this(), requests.metadata_mut());
         self.engine.tell(Message::Connected(uplink)).await;
         let opened = timeout_at(deadline, client.session(requests)).await;
         let mut responses = opened.map_err(|_| End::Silent)??.into_inner();
 
-        let mut unproven = Some(client);
+        let (mut unproven, mut reader) = (Some(client), Reader::default());
         while let Some(response) =
             timeout_at(deadline, responses.message()).await.map_err(|_| End::Silent)??
         {
             let node = response.pulse.map(|pulse| NodeId(pulse.node));
-            let update = Box::new(read(response)?);
+            let update = Box::new(reader.update(response)?);
             let proves_quorum = update.proves_quorum();
             if let Some(client) = unproven.take_if(|_| proves_quorum) {
                 tracing::info!(node = %address, "connected to a node");
@@ -144,18 +146,4 @@ impl Sessions {
         }
         Ok(())
     }
-}
-
-fn read(response: pb::SessionResponse) -> Result<Update, Malformed> {
-    let pb::SessionResponse { floor, links, tables, acknowledgements, pulse } = response;
-    let answers = acknowledgements.into_iter().map(|pb::Acknowledgement { id, answer }| {
-        Ok((Wire::from_wire(id)?, Wire::from_wire(answer)?))
-    });
-    Ok(Update {
-        floor: Wire::from_wire(floor)?,
-        links: Wire::from_wire(links)?,
-        tables: Wire::from_wire(tables)?,
-        answers: answers.collect::<Result<_, Malformed>>()?,
-        pulse: pulse.is_some(),
-    })
 }

@@ -8,6 +8,7 @@ use tokio::sync::watch;
 use tokio::time::{Instant, sleep, timeout, timeout_at};
 
 use super::Client;
+use super::reading::Reader;
 use crate::engine::{Handle, Message, Target};
 use crate::pit::{Swipe, Update};
 
@@ -86,7 +87,8 @@ impl Swiper {
 }
 
 fn read(response: pb::SwipeResponse) -> Result<(Answer, Option<TableView>), Malformed> {
-    Ok((Wire::from_wire(response.answer)?, Wire::from_wire(response.table)?))
+    let view = response.table.map(|view| Reader::default().view(view));
+    Ok((Wire::from_wire(response.answer)?, view.transpose()?))
 }
 
 fn is_final(answer: &Answer) -> bool {

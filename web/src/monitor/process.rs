@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
+use pitlink_ledger::Level;
 use pitlink_proto::tls::Credentials;
 use tokio::sync::Semaphore;
 
@@ -31,6 +32,11 @@ impl Process {
     pub async fn report(&self, scrape: &mut Scrape) {
         let version = [env!("CARGO_PKG_VERSION").to_owned()];
         scrape.gauges("pitlink_build_info", "Always 1.", ["version"], [(version, true)]);
+        scrape.gauge(
+            "pitlink_newest_rules_level",
+            "The last rules level that this build has.",
+            Level::NEWEST.0,
+        );
         scrape.gauge(
             "pitlink_certificate_expiry_timestamp_seconds",
             "When the certificate in use expires.",

@@ -63,6 +63,7 @@ macro_rules! samples {
 
 samples! {
     f64: number => number;
+    u32: number => number.into();
     u64: count => count as f64;
     i64: count => count as f64;
     usize: count => count as f64;

@@ -6,6 +6,7 @@
 mod awards;
 mod draft;
 mod floors;
+mod levels;
 mod places;
 mod recent;
 mod requests;
@@ -16,12 +17,14 @@ use std::collections::BTreeMap;
 
 use anyhow::{bail, ensure};
 use pitlink_ledger::{
-    Action, Books, Entry, EventFact, Fact, HitId, MeterPath, Readings, RoundNumber, TableName,
+    Action, Annex, Books, Entry, EventFact, Fact, HitId, Level, MeterPath, Readings, RoundNumber,
+    TableName,
 };
 use pitlink_rules::Money;
 
 use self::awards::Paid;
 use self::draft::Draft;
+pub(super) use self::levels::FromTray;
 use self::places::{Keyed, Queue};
 use self::recent::Recent;
 use self::rounds::Booked;
@@ -31,6 +34,7 @@ use crate::terms::Terms;
 #[derive(Default)]
 pub(super) struct Checker {
     pub accounts: Accounts,
+    level: Level,
     terms: Terms,
     rounds: Recent<(TableName, RoundNumber), Vec<Booked>>,
     last_hit: HitId,
@@ -39,11 +43,14 @@ pub(super) struct Checker {
     queues: BTreeMap<MeterPath, Queue>,
     /// Awards that came off a meter, and stand.
     paid: Recent<HitId, Paid>,
+    /// Of the entry being checked.
+    from_tray: FromTray,
     pub partly_checked: u64,
 }
 
 impl Checker {
-    pub fn check(&mut self, entry: &Entry) -> anyhow::Result<()> {
+    pub fn check(&mut self, entry: &Entry, annex: &Annex) -> anyhow::Result<FromTray> {
+        self.check_level(entry, annex)?;
         let posted = Accounts::of_postings(&entry.postings)?;
         for posting in &entry.postings {
             let account = &posting.account;
@@ -68,7 +75,7 @@ impl Checker {
         }
         self.terms.follow(entry);
         self.follow_queues(entry, &posted);
-        Ok(())
+        self.check_tray_pay(annex)
     }
 
     fn draft(&self) -> Draft<'_> {

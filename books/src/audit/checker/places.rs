@@ -7,12 +7,12 @@
 
 use anyhow::{Context, ensure};
 use pitlink_ledger::{
-    Account, Books, Entry, Fact, HitId, MeterPath, Operation, Spot, UserName, Working,
+    Account, Books, Entry, Fact, HitId, MeterPath, Operation, Spot, TrayPay, UserName, Working,
 };
 use pitlink_rules::{Hand, Money, Pay};
 
-use super::Checker;
 use super::rounds::RoundKey;
+use super::{Checker, FromTray};
 use crate::accounts::Accounts;
 
 pub(super) struct Keyed {
@@ -72,9 +72,14 @@ impl Checker {
             let spec =
                 &link.with_context(|| format!("seat {spot} has no wager that can win"))?.spec;
             let pay = spec.paytable.pay(hand);
-            let Pay::Share { meter, .. } = pay.with_context(|| format!("{hand} is not paid"))?
-            else {
-                return Ok(());
+            let meter = match pay.with_context(|| format!("{hand} is not paid"))? {
+                Pay::Share { meter, .. } => meter,
+                &Pay::Fixed(times) => {
+                    let (link, kind, wager) = (spec.name.clone(), spec.kind, spec.wager);
+                    let amount = wager.checked_times(times).context("its pay is out of range")?;
+                    self.from_tray = FromTray::Pay(TrayPay { link, kind, wager, times, amount });
+                    return Ok(());
+                }
             };
             let path = MeterPath { link: spec.name.clone(), meter: meter.clone() };
             let (meter, books) = (self.terms.meter(&path)?, self.books_of(&path));
@@ -88,6 +93,7 @@ impl Checker {
             });
         } else {
             ensure!(self.rounds.has_forgotten(), "its round was never started, or is void");
+            self.from_tray = FromTray::Unknown;
         }
         self.unsettled.insert(id, Keyed { round, spot, hand, confirmed_by: None, place });
         Ok(())

@@ -25,6 +25,8 @@ impl Checker {
                 | Operation::RevokeCertificate(_)
                 | Operation::Note(_)
                 | Operation::Restore(_)
+                | Operation::Upgrade(_)
+                | Operation::RecordBuild(_)
         );
         ensure!(needs_no_card || request.staff.is_some(), "it was carried out without a card");
         match &request.operation {

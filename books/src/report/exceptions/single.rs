@@ -101,6 +101,8 @@ fn of_request(seen: Seen<'_>, operation: &Operation) -> anyhow::Result<Option<Ex
         Operation::Decide { .. }
         | Operation::ApplyFloor { .. }
         | Operation::AddStaff { .. }
+        | Operation::Upgrade(_)
+        | Operation::RecordBuild(_)
         | Operation::Note(_) => return Ok(None),
     }))
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use pitlink_ledger::{FloorVersion, HitId, MeterPath};
+use pitlink_ledger::{FloorVersion, HitId, Level, MeterPath};
 use pitlink_raft::Backup;
 use pitlink_rules::Money;
 use serde::Serialize;
@@ -24,6 +24,7 @@ const LOST: [&str; 6] = [
 pub(super) struct Report {
     #[serde(flatten)]
     backup: Summary,
+    rules_level: Level,
     floor_version: FloorVersion,
     tables: usize,
     cards: usize,
@@ -59,6 +60,7 @@ impl Report {
         });
         Report {
             backup: Summary::from(backup.info()),
+            rules_level: ledger.level(),
             floor_version: ledger.head().floor_version,
             tables: ledger.tables().filter(|table| !table.retired).count(),
             cards: ledger.staff().filter(|staff| !staff.revoked).count(),
@@ -91,6 +93,13 @@ impl fmt::Display for Report {
             "The agents send again the wagers and hits since then. Lost for good, since then:"
         )?;
         self.lost.iter().try_for_each(|lost| writeln!(f, "  - {lost}"))?;
+        if self.rules_level < Level::NEWEST {
+            let level = self.rules_level;
+            writeln!(
+                f,
+                "\nThe cluster comes back at rules level {level}. `pitlink upgrade` raises it."
+            )?;
+        }
         if self.nodes.is_empty() {
             return writeln!(f, "\nThis was a dry run, and nothing was made.");
         }

@@ -178,7 +178,7 @@ impl PeerService for PeerHandler {
 
     async fn report(&self, request: Request<pb::ReportRequest>) -> Answered<pb::ReportResponse> {
         self.0.admit_member(self.0.caller_even_in_the_dark(&request)?)?;
-        Ok(Response::new(self.0.status().to_message()))
+        Ok(Response::new(self.0.report(request.into_inner())))
     }
 
     async fn change_members(

@@ -18,6 +18,7 @@ use crate::rocks::blocking;
 use crate::snapshot::{SILENCE_MAX, Unpacker};
 use crate::state::{Snapshot, SnapshotData, Store};
 use crate::types::{LogId, Vote};
+use crate::version::Format;
 use crate::{FORMAT, Unavailable};
 
 pub(super) type Responses = mpsc::Sender<Result<InstallSnapshotResponse, Status>>;
@@ -47,9 +48,9 @@ async fn install(
     };
     let (vote, at_least) = (Vote::required(offer.vote)?, LogId::optional(offer.at_least)?);
     core.admit_leader(caller, &vote)?;
-    if offer.format != FORMAT {
+    if Format::known(offer.format).is_none() {
         return Err(Status::failed_precondition(format!(
-            "the snapshot is in data format {}, and this node reads only format {FORMAT}; upgrade it",
+            "the snapshot is in data format {}, and this node reads only formats 1 to {FORMAT}; upgrade it",
             offer.format
         )));
     }

@@ -1,0 +1,148 @@
+//! The rules level in force, and what each node and agent runs.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use pitlink_ledger::{Build, Level, NodeId, PitName};
+use pitlink_proto::{Wire, pb};
+use serde::Serialize;
+
+use crate::status::Report;
+
+/// `pitlink status`.
+#[derive(Serialize)]
+pub struct Survey {
+    #[serde(flatten)]
+    pub report: Report,
+    #[serde(flatten)]
+    pub versions: Versions,
+}
+
+#[derive(Serialize)]
+pub struct Versions {
+    pub rules_level: Level,
+    /// Whether the members that could be asked run more than one version.
+    pub mixed: bool,
+    pub builds: Vec<NodeBuild>,
+    /// Empty where only nodes of level 0 answer, which cannot tell.
+    pub agents: Vec<AgentBuild>,
+    /// Whether some member has yet to tell the journal what it runs.
+    #[serde(skip)]
+    pub(crate) recording: bool,
+}
+
+#[derive(Serialize)]
+pub struct NodeBuild {
+    pub node: NodeId,
+    #[serde(flatten)]
+    pub build: Build,
+}
+
+#[derive(Serialize)]
+pub struct AgentBuild {
+    pub pit: PitName,
+    pub connected: bool,
+    #[serde(flatten)]
+    pub build: Option<Build>,
+}
+
+impl Survey {
+    /// From the answers of all the nodes that were reached, the best first.
+    pub(crate) fn of(mut answers: Vec<pb::InspectResponse>) -> Survey {
+        let mut nodes = BTreeMap::new();
+        for answer in answers.iter().rev() {
+            // A node of level 0 tells nothing of versions, which tells its own.
+            if let (None, Some(status)) = (&answer.versions, &answer.status) {
+                nodes.insert(NodeId(status.node), Build::unannounced());
+            }
+            let told = answer.versions.iter().flat_map(|versions| &versions.nodes);
+            nodes.extend(told.filter_map(|it| Some((NodeId(it.node), build(&it.build)?))));
+        }
+        let told = answers.iter().find_map(|answer| answer.versions.clone()).unwrap_or_default();
+        answers.truncate(1);
+        let report = Report::from(answers.pop().unwrap_or_default());
+        nodes.retain(|id, _| report.member(*id).is_ok());
+
+        let agents = told.pits.into_iter().filter_map(|it| {
+            let (pit, build) = (Wire::from_wire(it.pit).ok()?, build(&it.build));
+            Some(AgentBuild { pit, connected: build.is_some(), build })
+        });
+        let first = nodes.values().next().map(|build| &build.version);
+        let versions = Versions {
+            rules_level: Level(told.rules_level),
+            mixed: nodes.values().any(|build| Some(&build.version) != first),
+            agents: agents.collect(),
+            recording: !told.unrecorded.is_empty(),
+            builds: nodes.into_iter().map(|(node, build)| NodeBuild { node, build }).collect(),
+        };
+        Survey { report, versions }
+    }
+}
+
+fn build(message: &Option<pb::Build>) -> Option<Build> {
+    Build::from_wire(message.clone()).ok()
+}
+
+impl Versions {
+    pub(crate) fn of_node(&self, id: NodeId) -> Option<&Build> {
+        self.builds.iter().find(|it| it.node == id).map(|it| &it.build)
+    }
+
+    /// The last level that any member has.
+    pub(crate) fn newest_level(&self) -> Level {
+        self.builds.iter().map(|it| it.build.newest_level).max().unwrap_or_default()
+    }
+}
+
+impl fmt::Display for Survey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}\n{}", self.report, self.versions)
+    }
+}
+
+impl fmt::Display for Versions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (level, newest) = (self.rules_level, self.newest_level());
+        match self.mixed {
+            true => writeln!(f, "Rules level {level}. The nodes' versions are MIXED.")?,
+            false if newest > level => {
+                writeln!(f, "Rules level {level}. `pitlink upgrade` raises it to {newest}.")?
+            }
+            false => writeln!(f, "Rules level {level}.")?,
+        }
+        let nodes = self.builds.iter().map(|it| (Some(&it.build), it.node.to_string()));
+        let agents = self.agents.iter().map(|it| (it.build.as_ref(), it.pit.to_string()));
+        by_version(f, "node", nodes)?;
+        by_version(f, "pit", agents)
+    }
+}
+
+fn by_version<'a>(
+    f: &mut fmt::Formatter<'_>,
+    noun: &str,
+    runners: impl Iterator<Item = (Option<&'a Build>, String)>,
+) -> fmt::Result {
+    let mut groups = BTreeMap::<_, Vec<_>>::new();
+    for (build, name) in runners {
+        groups.entry(build.map(|it| (it.newest_level, &it.version))).or_default().push(name);
+    }
+    for (build, names) in groups.into_iter().rev() {
+        let who = listed(noun, &names);
+        match build {
+            Some((level, version)) => {
+                writeln!(f, "  Version {version}, up to level {level}: {who}")?
+            }
+            None => writeln!(f, "  Not connected: {who}")?,
+        }
+    }
+    Ok(())
+}
+
+/// A large floor has hundreds of pits, and the JSON has them all.
+pub fn listed(noun: &str, names: &[String]) -> String {
+    const NAMES_MAX: usize = 12;
+    let (shown, more) = names.split_at(names.len().min(NAMES_MAX));
+    let plural = if names.len() == 1 { "" } else { "s" };
+    let more = if more.is_empty() { String::new() } else { format!(" and {} more", more.len()) };
+    format!("{noun}{plural} {}{more}", shown.join(", "))
+}
