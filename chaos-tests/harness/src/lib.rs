@@ -11,6 +11,7 @@ mod command;
 pub mod logs;
 pub mod manual;
 mod play;
+pub mod recorded;
 mod replicas;
 mod scenarios;
 pub mod visitor;
