@@ -1,6 +1,7 @@
 //! A local cluster in a temporary folder, which a test that panics leaves behind.
 
 use std::ops::{Deref, DerefMut};
+use std::path::Path;
 
 use pitlink_ledger::{Books, Floor};
 use pitlink_local::{Cluster, Plan};
@@ -8,7 +9,7 @@ use pitlink_node::TimingPreset;
 use tempfile::TempDir;
 use tokio::process::Command;
 
-use crate::{Ran, binary, floor_text, parse_floor, run};
+use crate::{Ran, binary, floor_text, parse_floor, run_with};
 
 pub struct Casino {
     cluster: Cluster,
@@ -46,9 +47,12 @@ impl Casino {
 
     /// Runs an operator's command, with the executive's card on standard input.
     pub async fn run(&self, arguments: &str) -> Ran {
-        let config = self.client_config.display();
-        run(self.dir.path(), &format!("{arguments} --config {config}"), self.executive.expose())
-            .await
+        self.run_with(&binary().unwrap(), arguments).await
+    }
+
+    pub async fn run_with(&self, binary: &Path, arguments: &str) -> Ran {
+        let arguments = format!("{arguments} --config {}", self.client_config.display());
+        run_with(binary, self.dir.path(), &arguments, self.executive.expose()).await
     }
 
     /// An operator's command, to be run in the test's folder.

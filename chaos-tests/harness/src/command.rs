@@ -37,7 +37,12 @@ impl Ran {
 
 /// Runs `pitlink ARGUMENTS --json` in a folder.
 pub async fn run(dir: &Path, arguments: &str, input: &str) -> Ran {
-    let mut child = Command::new(binary().unwrap())
+    run_with(&binary().unwrap(), dir, arguments, input).await
+}
+
+/// Like [`run`], with another binary.
+pub async fn run_with(binary: &Path, dir: &Path, arguments: &str, input: &str) -> Ran {
+    let mut child = Command::new(binary)
         .args(arguments.split_whitespace())
         .arg("--json")
         .current_dir(dir)

@@ -14,6 +14,7 @@ mod play;
 pub mod recorded;
 mod replicas;
 mod scenarios;
+mod versions;
 pub mod visitor;
 
 use std::time::Duration;
@@ -21,8 +22,9 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 pub use binaries::{binary, faulty_binary};
 pub use casino::Casino;
-pub use command::{Ran, run, succeed};
+pub use command::{Ran, run, run_with, succeed};
 pub use scenarios::{floor_text, parse_floor, scenario_file};
+pub use versions::found_at_level_zero;
 
 pub async fn within<T>(bound: Duration, work: impl Future<Output = Result<T>>) -> Result<T> {
     tokio::time::timeout(bound, work).await.with_context(|| format!("it took over {bound:?}"))?

@@ -77,7 +77,9 @@ impl Outcome {
         let (folder, files) = layout.issue("leader", Role::Node(LEADER))?;
         let leader = tls::channel(&address, &Credentials::load(&files.relative_to(&folder))?, None);
         let append = tokio_stream::once(append(&address, batches));
-        let appended = async { Ok(PeerServiceClient::new(leader).append(append).await?.get_mut().message().await?) };
+        let appended = async {
+            Ok(PeerServiceClient::new(leader).append(append).await?.get_mut().message().await?)
+        };
         let appended = within(PATIENCE, appended).await?.and_then(|answer| answer.kind);
         ensure!(matches!(appended, Some(pb::append_response::Kind::Matched(_))), "{appended:?}");
 
@@ -94,10 +96,18 @@ impl Outcome {
             trail.extend(page.entries.iter().map(|entry| format!("{:02x}", entry.hash[0])));
         }
         let channel = tls::channel(&address, &Credentials::load(&operator.tls)?, None);
-        let hashed = async { Ok(BackupServiceClient::new(channel).get_state_hash(pb::GetStateHashRequest {}).await?) };
-        let pb::GetStateHashResponse { journal_hash, state_hash, .. } = within(PATIENCE, hashed).await?.into_inner();
+        let hashed = async {
+            Ok(BackupServiceClient::new(channel).get_state_hash(pb::GetStateHashRequest {}).await?)
+        };
+        let pb::GetStateHashResponse { journal_hash, state_hash, .. } =
+            within(PATIENCE, hashed).await?.into_inner();
         node.kill().await?;
-        Ok(Outcome { journal: format!("{journal_hash:x}"), state: format!("{state_hash:x}"), hits, trail: trail.concat() })
+        Ok(Outcome {
+            journal: format!("{journal_hash:x}"),
+            state: format!("{state_hash:x}"),
+            hits,
+            trail: trail.concat(),
+        })
     }
 
     /// The first position, or nearly, at which the two journals differ.
@@ -130,7 +140,10 @@ fn append(address: &Address, batches: &[pb::Batch]) -> pb::AppendRequest {
     pb::AppendRequest {
         vote: Some(pb::Vote { term: 1, node: LEADER.0, committed: true }),
         previous: None,
-        entries: (0..).zip(kinds).map(|(at, kind)| pb::LogEntry { id: id(at), kind: Some(kind) }).collect(),
+        entries: (0..)
+            .zip(kinds)
+            .map(|(at, kind)| pb::LogEntry { id: id(at), kind: Some(kind) })
+            .collect(),
         committed: id(batches.len() as u64),
     }
 }

@@ -1,17 +1,18 @@
 //! `./run chaos`: one run and its verdict.
 
+use std::collections::BTreeMap;
 use std::fmt::Write as _;
 use std::io::Write as _;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::{Context, ensure};
 use clap::Parser;
-use pitlink_chaos_tests::checker::{Verdict, check};
+use pitlink_chaos_tests::checker::{Verdict, check, gaps};
 use pitlink_chaos_tests::faults::Length;
 use pitlink_chaos_tests::history::History;
-use pitlink_chaos_tests::run::{HISTORY_FILE, Nodes, Setup, run};
+use pitlink_chaos_tests::run::{HISTORY_FILE, Nodes, Setup, Upgrade, run_through};
 use pitlink_chaos_tests::{binary, faulty_binary};
 use serde::Serialize;
 use tokio_util::sync::CancellationToken;
@@ -37,12 +38,18 @@ struct Args {
     /// The pitlink to test. A pitlink-faulty beside it is used for the crash points
     #[arg(long, value_name = "PATH")]
     binary: Option<PathBuf>,
+    /// Start every process on this older pitlink, and upgrade the cluster during the run
+    #[arg(long, value_name = "PATH")]
+    upgrade_from: Option<PathBuf>,
+    /// Inflict only one failover, and hold each step of the upgrade to its gap in play
+    #[arg(long, requires = "upgrade_from", conflicts_with_all = ["seconds", "faults"])]
+    calm: bool,
     /// A new or empty folder to work in, which is kept [default: a temporary one]
     #[arg(long, value_name = "D")]
     dir: Option<PathBuf>,
     /// Run nothing, and check a kept history.json or the folder that holds it
     #[arg(long, value_name = "PATH")]
-    #[arg(conflicts_with_all = ["seed", "seconds", "faults", "nodes", "binary", "dir"])]
+    #[arg(conflicts_with_all = ["seed", "seconds", "faults", "nodes", "binary", "upgrade_from", "dir"])]
     check: Option<PathBuf>,
     /// Print the verdict as JSON
     #[arg(long)]
@@ -54,6 +61,8 @@ struct Report {
     seed: u64,
     #[serde(flatten)]
     verdict: Verdict,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    longest_gap_millis: BTreeMap<String, u64>,
     kept: Option<PathBuf>,
 }
 
@@ -81,8 +90,16 @@ async fn judge(args: &Args) -> anyhow::Result<Report> {
     if let Some(path) = &args.check {
         let file = if path.is_dir() { path.join(HISTORY_FILE) } else { path.clone() };
         let history = History::read(&file)?;
-        return Ok(Report { seed: history.seed, verdict: check(&history), kept: None });
+        return Ok(Report {
+            seed: history.seed,
+            verdict: check(&history),
+            longest_gap_millis: gaps(&history),
+            kept: None,
+        });
     }
+    let released =
+        args.upgrade_from.as_deref().map(|path| built(path, "--upgrade-from")).transpose()?;
+    let upgrade = released.map(|released| Upgrade { released, calm: args.calm });
     let setup = prepare(args)?;
     let (seed, dir) = (setup.seed, setup.dir.clone());
     let seconds = args.seconds.unwrap_or(if args.faults.is_some() { 0 } else { DEFAULT_SECONDS });
@@ -98,7 +115,7 @@ async fn judge(args: &Args) -> anyhow::Result<Report> {
         }
     };
     let history = tokio::select! {
-        history = run(setup, length, &stop) => history?,
+        history = run_through(upgrade.as_ref(), setup, length, &stop) => history?,
         () = interrupts => anyhow::bail!("interrupted; the logs are in {}", dir.display()),
     };
     let verdict = check(&history);
@@ -106,12 +123,17 @@ async fn judge(args: &Args) -> anyhow::Result<Report> {
     if !keeps {
         std::fs::remove_dir_all(&dir)?;
     }
-    Ok(Report { seed, verdict, kept: keeps.then_some(dir) })
+    Ok(Report { seed, verdict, longest_gap_millis: gaps(&history), kept: keeps.then_some(dir) })
+}
+
+fn built(path: &Path, flag: &str) -> anyhow::Result<PathBuf> {
+    let binary = std::path::absolute(path)?;
+    ensure!(binary.is_file(), "{} is no file; give {flag} a built pitlink", binary.display());
+    Ok(binary)
 }
 
 fn prepare(args: &Args) -> anyhow::Result<Setup> {
-    let binary = std::path::absolute(args.binary.clone().map_or_else(binary, Ok)?)?;
-    ensure!(binary.is_file(), "{} is no file; give --binary a built pitlink", binary.display());
+    let binary = built(&args.binary.clone().map_or_else(binary, Ok)?, "--binary")?;
     let beside = binary.with_file_name("pitlink-faulty");
     let faulty_binary = if beside.is_file() { beside } else { faulty_binary()? };
     let dir = match &args.dir {
@@ -130,7 +152,7 @@ fn prepare(args: &Args) -> anyhow::Result<Setup> {
     Ok(Setup { seed, nodes: args.nodes, binary, faulty_binary, dir, narrate: true })
 }
 
-fn describe(Report { seed, verdict, kept }: &Report) -> anyhow::Result<String> {
+fn describe(Report { seed, verdict, longest_gap_millis, kept }: &Report) -> anyhow::Result<String> {
     let mut text = format!("{:8}  faults\n", verdict.faults);
     for (kind, count) in &verdict.faults_by_kind {
         writeln!(text, "{count:8}    {kind}")?;
@@ -138,6 +160,9 @@ fn describe(Report { seed, verdict, kept }: &Report) -> anyhow::Result<String> {
     writeln!(text, "{:8}  acknowledged calls", verdict.acknowledged)?;
     for (what, count) in serde_json::to_value(&verdict.traffic)?.as_object().into_iter().flatten() {
         writeln!(text, "{:>8}  {}", count.to_string(), what.replace('_', " "))?;
+    }
+    for (kind, millis) in longest_gap_millis {
+        writeln!(text, "{millis:8}  ms, the longest gap in play at a {kind}")?;
     }
     for violation in &verdict.violations {
         writeln!(text, "{violation}")?;

@@ -12,6 +12,7 @@
 
 mod awards;
 mod delivery;
+mod gaps;
 mod health;
 mod hit;
 mod meter;
@@ -28,6 +29,7 @@ use std::fmt;
 use serde::Serialize;
 
 use crate::history::History;
+pub use gaps::gaps;
 pub use totals::{SiteTotals, Totals, Traffic};
 
 /// One wrong award makes all later ones wrong, so the first few say it all.
@@ -88,6 +90,7 @@ pub fn check(history: &History) -> Verdict {
     screens::check(history, &acts, &model, &mut found);
     let traffic = Traffic::of(history, &model);
     health::check(history, &acts, &model, &traffic, &mut found);
+    gaps::check(history, &mut found);
 
     let mut faults_by_kind = BTreeMap::new();
     for fault in &history.faults {

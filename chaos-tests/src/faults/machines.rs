@@ -14,7 +14,7 @@ use crate::rig::{Host, Machine};
 const CLOCK_JUMPS_SECONDS: [i64; 6] = [-86_400, -600, -5, 5, 600, 86_400];
 
 /// Takes a machine for a fault, which must not cover up a death that came before it.
-pub(super) async fn seize(host: &Host) -> anyhow::Result<MutexGuard<'_, Machine>> {
+pub(crate) async fn seize(host: &Host) -> anyhow::Result<MutexGuard<'_, Machine>> {
     let mut machine = host.machine.lock().await;
     match machine.ended() {
         Some(status) => bail!("{} ended unprompted, with {status}", host.name),

@@ -18,6 +18,7 @@ use rand::prelude::*;
 use tokio::time::{Instant, sleep};
 use tokio_util::sync::CancellationToken;
 
+pub(crate) use self::machines::seize;
 use crate::chance::chance;
 use crate::history::{Incident, Injected};
 use crate::rig::{Host, Rig};

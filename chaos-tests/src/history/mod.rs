@@ -25,6 +25,11 @@ pub type Moment = u64;
 pub type Position = u64;
 pub type HitNumber = u64;
 
+/// The kinds under which the steps of an upgrade stand among the faults.
+pub const UPGRADE_STEPS: [&str; 3] = ["roll-forward", "roll-back", "raise-level"];
+/// The kind of the one failover that those steps are measured against.
+pub const FAILOVER: &str = "failover";
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct History {
     pub seed: u64,

@@ -81,9 +81,15 @@ pub struct Rig {
 
 impl Rig {
     pub async fn start(setup: Setup) -> anyhow::Result<Rig> {
+        Rig::start_on(setup, None).await
+    }
+
+    /// With a `released` binary, every process runs that, at rules level 0.
+    pub(crate) async fn start_on(setup: Setup, released: Option<&Path>) -> anyhow::Result<Rig> {
         pitlink_proto::tls::install_provider();
         let terms = floor::terms();
-        let mut plan = Plan::new(&setup.binary, &setup.dir, floor::floor(&terms)?);
+        let mut plan =
+            Plan::new(released.unwrap_or(&setup.binary), &setup.dir, floor::floor(&terms)?);
         let count = match setup.nodes {
             Nodes::Three => 3,
             Nodes::Five => {
@@ -97,6 +103,9 @@ impl Rig {
         plan.snapshots = Snapshots { every_entries: Some(50), keep_entries: Some(10) };
 
         let mut cluster = Cluster::prepare(plan).await?;
+        if released.is_some() {
+            pitlink_harness::found_at_level_zero(&cluster)?;
+        }
         let processes = cluster.nodes.values_mut().chain(cluster.agents.values_mut());
         let disks = processes.map(Disk::attach).collect::<Result<Vec<_>, _>>()?;
         cluster.open().await?;

@@ -4,6 +4,7 @@ mod books;
 mod dealer;
 mod keypad;
 mod operator;
+mod upgrade;
 
 use anyhow::Context;
 use futures_util::future::join_all;
@@ -18,6 +19,8 @@ use crate::history::{History, Incident};
 pub use crate::rig::{Host, Impairment, Machine, Nodes, Recorder, Rig, Setup, Wires, floor};
 use dealer::Dealer;
 pub use keypad::{Await, Keypad};
+use upgrade::Operator;
+pub use upgrade::Upgrade;
 
 pub const HISTORY_FILE: &str = "history.json";
 
@@ -27,14 +30,39 @@ pub async fn run(
     length: Length,
     stop: &CancellationToken,
 ) -> anyhow::Result<History> {
-    let rig = Rig::start(setup).await.context("the cluster did not start")?;
-    play(&rig, length, stop).await?;
+    run_through(None, setup, length, stop).await
+}
+
+/// Like [`run`]. The faults go on for at least as long as the upgrade does.
+pub async fn run_through(
+    upgrade: Option<&Upgrade>,
+    setup: Setup,
+    length: Length,
+    stop: &CancellationToken,
+) -> anyhow::Result<History> {
+    let rig = Rig::start_on(setup, upgrade.map(|plan| &*plan.released)).await;
+    let rig = rig.context("the cluster did not start")?;
+    let operator = upgrade.map(|plan| Operator { rig: &rig, plan });
+    play(&rig, async {
+        match &operator {
+            Some(operator) => harm_while_upgrading(operator, length, stop).await,
+            None => faults::inflict(&rig, length, stop).await,
+        }
+    })
+    .await?;
     let mut history = rig.history().await.unwrap_or_else(|error| {
         rig.recorder.incident(Incident::Stuck(format!("{error:#}")));
         rig.recorder.with(std::mem::take)
     });
+    let books = async |history: &History| {
+        books::compare(&rig, &check(history).totals).await?;
+        match &operator {
+            Some(operator) => operator.look_back().await,
+            None => Ok(()),
+        }
+    };
     if history.incidents.is_empty()
-        && let Err(error) = books::compare(&rig, &check(&history).totals).await
+        && let Err(error) = books(&history).await
     {
         history.incidents.push(Incident::Books(format!("{error:#}")));
     }
@@ -45,7 +73,25 @@ pub async fn run(
     Ok(history)
 }
 
-async fn play(rig: &Rig, length: Length, stop: &CancellationToken) -> anyhow::Result<()> {
+async fn harm_while_upgrading(operator: &Operator<'_>, length: Length, stop: &CancellationToken) {
+    let (rig, upgraded) = (operator.rig, stop.child_token());
+    let upgrading = async {
+        if let Some(Err(error)) = stop.run_until_cancelled(operator.upgrade()).await {
+            rig.recorder.incident(Incident::Process(format!("the upgrade: {error:#}")));
+        }
+        upgraded.cancel();
+    };
+    if operator.plan.calm {
+        return upgrading.await;
+    }
+    let harming = async {
+        faults::inflict(rig, length, stop).await;
+        faults::inflict(rig, Length { faults: usize::MAX, ..length }, &upgraded).await;
+    };
+    tokio::join!(upgrading, harming);
+}
+
+async fn play(rig: &Rig, harm: impl Future<Output = ()>) -> anyhow::Result<()> {
     let keypads = rig.terms.tables.keys().map(|table| Keypad::new(rig, table));
     let mut dealers =
         keypads.map(|keypad| keypad.map(Dealer::new)).collect::<Result<Vec<_>, _>>()?;
@@ -58,7 +104,7 @@ async fn play(rig: &Rig, length: Length, stop: &CancellationToken) -> anyhow::Re
         }
     };
     let harming = async {
-        faults::inflict(rig, length, stop).await;
+        harm.await;
         rig.revive().await;
         let now = rig.recorder.now();
         rig.recorder.with(|history| history.healed = now);

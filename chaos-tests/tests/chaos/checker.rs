@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use pitlink_chaos_tests::checker::Property::{self, *};
-use pitlink_chaos_tests::checker::{SiteTotals, check};
+use pitlink_chaos_tests::checker::{SiteTotals, check, gaps};
 use pitlink_chaos_tests::history::*;
 
 use crate::story::{CENT, METER, key, round, seat, story};
@@ -248,4 +248,31 @@ fn the_checker_names_no_code_of_the_product() {
             assert!(!own.contains("pitlink") && !own.contains("crate::"), "{}", path.display());
         }
     }
+}
+
+#[test]
+fn a_step_of_an_upgrade_that_halts_play_for_longer_than_a_failover() {
+    const SECOND: Moment = 1_000_000;
+    let gaps_with = |halt: Moment| {
+        let mut history = story();
+        let (fault, display) = (history.faults.remove(0), history.displays[0].clone());
+        for (kind, from) in [(FAILOVER, 11 * SECOND), (UPGRADE_STEPS[0], 21 * SECOND)] {
+            let span = Span { from, to: from + 1 };
+            history.faults.push(Injected { span, kind: kind.to_owned(), ..fault.clone() });
+        }
+        let still = |at: &Moment| {
+            (11 * SECOND + 1..12 * SECOND).contains(at)
+                || (21 * SECOND + 1..21 * SECOND + halt).contains(at)
+        };
+        let moments = (100..300).map(|tenth| tenth * SECOND / 10).filter(|at| !still(at));
+        history.displays =
+            moments.map(|seen| Display { seen, version: seen, ..display.clone() }).collect();
+        let violations = check(&history).violations;
+        (
+            Vec::from_iter(gaps(&history).into_values()),
+            violations.iter().any(|it| it.detail.contains("halted")),
+        )
+    };
+    assert_eq!(gaps_with(SECOND / 2), (vec![1_000, 500], false));
+    assert_eq!(gaps_with(2 * SECOND), (vec![1_000, 2_000], true));
 }
