@@ -1,4 +1,4 @@
-# Run with `promtool test rules alerts.test.yml`. Series have one sample a minute.
+# Run with `promtool test rules alerts.test.yml`.
 rule_files:
   - alerts.yml
 
@@ -164,6 +164,69 @@ tests:
     alert_rule_test:
       - eval_time: 20m
         alertname: PitlinkReplicasDiverged
+        exp_alerts: []
+
+  - name: PitlinkVersionsMixed fires
+    interval: 1m
+    input_series:
+      - {series: 'pitlink_build_info{cluster="c",job="pitlink-node",instance="n1",version="0.1.0"}', values: 1x90}
+      - {series: 'pitlink_build_info{cluster="c",job="pitlink-node",instance="n2",version="0.2.0"}', values: 1x90}
+    alert_rule_test:
+      - eval_time: 70m
+        alertname: PitlinkVersionsMixed
+        exp_alerts:
+          - exp_labels: {cluster: c, severity: warning}
+            exp_annotations:
+              summary: "The nodes of c have run different versions for an hour."
+              runbook: docs/alerts.md#pitlinkversionsmixed
+  - name: PitlinkVersionsMixed is quiet
+    interval: 1m
+    input_series:
+      - {series: 'pitlink_build_info{cluster="c",job="pitlink-node",instance="n1",version="0.2.0"}', values: 1x90}
+      - {series: 'pitlink_build_info{cluster="c",job="pitlink-node",instance="n2",version="0.2.0"}', values: 1x90}
+      - {series: 'pitlink_build_info{cluster="c",job="pitlink-agent",instance="a1",version="0.1.0"}', values: 1x90}
+    alert_rule_test:
+      - eval_time: 70m
+        alertname: PitlinkVersionsMixed
+        exp_alerts: []
+
+  - name: PitlinkUpgradeUnfinished fires
+    interval: 5m
+    input_series:
+      - {series: 'pitlink_rules_level{cluster="c",job="pitlink-node",instance="n1"}', values: 0x2200}
+      - {series: 'pitlink_newest_rules_level{cluster="c",job="pitlink-node",instance="n1"}', values: 1x2200}
+      - {series: 'pitlink_older_agents{cluster="c",job="pitlink-node",instance="n1"}', values: 0x2200}
+    alert_rule_test:
+      - eval_time: 7d1h
+        alertname: PitlinkUpgradeUnfinished
+        exp_alerts:
+          - exp_labels: {cluster: c, severity: warning}
+            exp_annotations:
+              summary: "For a week, the rules level or an agent of c has been behind its nodes."
+              runbook: docs/alerts.md#pitlinkupgradeunfinished
+  - name: PitlinkUpgradeUnfinished fires (2)
+    interval: 5m
+    input_series:
+      - {series: 'pitlink_rules_level{cluster="c",job="pitlink-node",instance="n1"}', values: 1x2200}
+      - {series: 'pitlink_newest_rules_level{cluster="c",job="pitlink-node",instance="n1"}', values: 1x2200}
+      - {series: 'pitlink_older_agents{cluster="c",job="pitlink-node",instance="n1"}', values: 1x2200}
+    alert_rule_test:
+      - eval_time: 7d1h
+        alertname: PitlinkUpgradeUnfinished
+        exp_alerts:
+          - exp_labels: {cluster: c, severity: warning}
+            exp_annotations:
+              summary: "For a week, the rules level or an agent of c has been behind its nodes."
+              runbook: docs/alerts.md#pitlinkupgradeunfinished
+  - name: PitlinkUpgradeUnfinished is quiet
+    interval: 5m
+    input_series:
+      - {series: 'pitlink_rules_level{cluster="c",job="pitlink-node",instance="n1"}', values: 1x2200}
+      - {series: 'pitlink_newest_rules_level{cluster="c",job="pitlink-node",instance="n1"}', values: 1x2200}
+      - {series: 'pitlink_older_agents{cluster="c",job="pitlink-node",instance="n1"}', values: 0x2200}
+    alert_rule_test:
+      - eval_time: 7d1h
+        alertname: PitlinkUpgradeUnfinished
         exp_alerts: []
 
   - name: PitlinkSlowCommits fires

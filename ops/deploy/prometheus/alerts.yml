@@ -46,6 +46,22 @@ groups:
         annotations:
           summary: "Node {{ $labels.instance }} holds other books than another member."
           runbook: docs/alerts.md#pitlinkreplicasdiverged
+      - alert: PitlinkVersionsMixed
+        expr: count by (cluster) (count by (cluster, version) (pitlink_build_info{job="pitlink-node"})) > 1
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: "The nodes of {{ $labels.cluster }} have run different versions for an hour."
+          runbook: docs/alerts.md#pitlinkversionsmixed
+      - alert: PitlinkUpgradeUnfinished
+        expr: |
+          max by (cluster) (pitlink_rules_level) < max by (cluster) (pitlink_newest_rules_level{job="pitlink-node"})
+          or sum by (cluster) (pitlink_older_agents) > 0
+        for: 7d
+        labels: {severity: warning}
+        annotations:
+          summary: "For a week, the rules level or an agent of {{ $labels.cluster }} has been behind its nodes."
+          runbook: docs/alerts.md#pitlinkupgradeunfinished
       - alert: PitlinkSlowCommits
         expr: histogram_quantile(0.99, rate(pitlink_raft_commit_duration_seconds_bucket[5m])) > 0.5
         for: 10m
