@@ -218,7 +218,7 @@ impl Round {
 
     fn require_open(&self) -> Result<(), Denial> {
         if !self.is_open() {
-            decline!(round_over(self.id.number, self.phase));
+            decline!(round_over(self.id.number, self.phase.id()));
         }
         Ok(())
     }

@@ -7,6 +7,7 @@ mod access;
 mod admin_service;
 mod agent_service;
 mod backup_service;
+mod binary;
 mod build;
 mod config;
 mod fanout;

@@ -7,7 +7,7 @@ use pitlink_ledger::{CertificateSerial, Changes, Ledger, PitName};
 use pitlink_raft::{Observer, Roster};
 use tokio::sync::watch;
 
-use crate::build;
+use crate::binary;
 use crate::fanout::Fanout;
 use crate::tally::Tally;
 
@@ -34,7 +34,7 @@ impl Observer for NodeObserver {
     }
 
     fn roster(&self) -> Roster {
-        Roster { build: build::running(), agents: self.fanout.agents() }
+        Roster { build: binary::running(), agents: self.fanout.agents() }
     }
 
     fn replaced(&self, ledger: &Ledger) {

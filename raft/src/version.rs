@@ -10,6 +10,7 @@ use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
 use pitlink_ledger::Level;
+use pitlink_ledger::faults::crash_point;
 
 /// The newest version of everything in a data folder, and of snapshots. All before it are read too.
 pub const FORMAT: u32 = Format::of(Level::NEWEST).0;
@@ -72,6 +73,7 @@ impl FormatMark {
         if needed <= self.get() {
             return Ok(());
         }
+        crash_point("before-format-mark");
         if let Some(path) = &self.file {
             let file = File::options().write(true).open(path)?;
             file.write_all_at(needed.0.to_string().as_bytes(), HEADING.len() as u64)?;

@@ -6,5 +6,6 @@
 mod days;
 mod exceptions;
 mod forgeries;
+mod levels;
 mod recorded;
 mod reports;

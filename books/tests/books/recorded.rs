@@ -9,8 +9,7 @@ use pitlink_books::journal::Journal;
 use pitlink_books::source::{Closing, Row, Source};
 use pitlink_ledger::{Entry, Hit, HitId, Position, Timestamp};
 use pitlink_miniature::ledger::{Casino, parse};
-use pitlink_proto::JournalHash;
-use pitlink_proto::Record;
+use pitlink_proto::{Annexed, JournalHash, Record};
 
 #[derive(Clone)]
 pub struct Recorded {
@@ -29,11 +28,18 @@ impl Recorded {
         let (ledger, history) = (&casino.replica.ledger, &casino.replica.history);
         let head = ledger.head();
         let accounts = Accounts::of_meters(ledger.meter_readings(), head.suspense);
-        let row = |entry: &Entry| Row { bytes: entry.to_bytes(), hash: JournalHash::default() };
+        let row = |entry: &Entry| {
+            let annex = casino.replica.annexes.get(&entry.position).cloned().unwrap_or_default();
+            Row {
+                bytes: Annexed { entry: entry.clone(), annex }.to_bytes(),
+                hash: JournalHash::default(),
+            }
+        };
         let mut recorded = Recorded {
             rows: history.journal().iter().map(row).collect(),
             closing: Closing { position: head.position, accounts, controls: head.controls.clone() },
-            hits: history.hits().cloned().collect(),
+            // Through their bytes, as a node stores them.
+            hits: history.hits().map(|hit| Hit::from_bytes(&hit.to_bytes()[..]).unwrap()).collect(),
             rows_read: Cell::new(0),
         };
         recorded.rechain();
@@ -50,9 +56,13 @@ impl Recorded {
 
     /// With one entry altered, and every hash worked out again to suit.
     pub fn forged(&self, position: Position, alter: impl FnOnce(&mut Entry)) -> Recorded {
+        self.forged_whole(position, |annexed| alter(&mut annexed.entry))
+    }
+
+    pub fn forged_whole(&self, position: Position, alter: impl FnOnce(&mut Annexed)) -> Recorded {
         let mut forged = self.clone();
         let row = &mut forged.rows[usize::try_from(position.0).unwrap() - 1];
-        let mut entry = Entry::from_bytes(&row.bytes[..]).unwrap();
+        let mut entry = Annexed::from_bytes(&row.bytes[..]).unwrap();
         alter(&mut entry);
         row.bytes = entry.to_bytes();
         forged.rechain();

@@ -5,8 +5,8 @@ use std::time::Duration;
 use pitlink_ledger::limits::{AMOUNT_MAX, WAGER_MAX};
 use pitlink_ledger::{
     Action, Adjustment, AdjustmentKind, Balance, Epoch, FixedPays, Floor, Hit, HitId, Incarnation,
-    Keying, Lost, MeterPath, Operation, Order, Origin, Position, Rank, Recall, Request, Revocation,
-    RoundNumber, Sequence, Timestamp, Topic, Verdict,
+    Keying, Level, Lost, MeterPath, Operation, Order, Origin, Position, Rank, Recall, Request,
+    Revocation, RoundNumber, Sequence, Timestamp, Topic, Verdict,
 };
 use pitlink_rules::{BaseGame, Hand, Money};
 use proptest::prelude::*;
@@ -26,8 +26,12 @@ pub fn any_log() -> impl Strategy<Value = Vec<Choices>> {
 }
 
 /// Plays the log, and calls `check` after each command.
-pub fn play(log: &[Choices], mut check: impl FnMut(&mut Casino)) -> Casino {
-    let mut casino = Casino::with(|floor| {
+pub fn play(log: &[Choices], check: impl FnMut(&mut Casino)) -> Casino {
+    play_from(Level::NEWEST, log, check)
+}
+
+pub fn play_from(level: Level, log: &[Choices], mut check: impl FnMut(&mut Casino)) -> Casino {
+    let mut casino = Casino::at(level, |floor| {
         add_levels(floor);
         let (mut small, mut empty) = (link("small"), link("empty"));
         small.fixed_pays = FixedPays::Meter;

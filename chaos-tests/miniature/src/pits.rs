@@ -22,6 +22,7 @@ pub struct Casino {
 impl Casino {
     pub fn open() -> Casino {
         let mut casino = Casino { ledger: Ledger::default(), history: MemoryHistory::default() };
+        casino.ledger.apply(Timestamp(0), &Command::Found(Level::NEWEST), &casino.history).unwrap();
         let links =
             vec![link("blazing", LinkSpec::DEFAULT_OFFLINE_LIMIT), link("strict", Duration::ZERO)];
         let tables = vec![

@@ -55,7 +55,10 @@ fn the_ledger_reproduces_the_recorded_log() {
         let outcome = outcome(&played);
         let parting = outcome.parts_from(&chapter.outcome);
         let entry = parting.map(|position| &played.history.journal()[position - 1]);
-        assert!(outcome == chapter.outcome, "chapter {number} differs, at or just before {entry:#?}");
+        assert!(
+            outcome == chapter.outcome,
+            "chapter {number} differs, at or just before {entry:#?}"
+        );
     }
 }
 
@@ -63,6 +66,16 @@ fn the_ledger_reproduces_the_recorded_log() {
 async fn a_node_reproduces_the_recorded_log() {
     assert_reproduced_by(&pitlink_harness::binary().unwrap()).await;
 }
+
+/// Some words of each error that a floor can have, but for that of too many tables.
+const FLOOR_ERRORS: &str = "links; the limit is | must be above zero | an hour of the day | Two links \
+    | Two tables | is dealt from | cannot use paytable | use whole cents from $0.01 | over the `max_wager` \
+    | over 24 hours | below zero | has no jackpot | lacks the meter | no meter for fixed pays \
+    | only where there is one | over 100% | would never be won | use whole cents from $0.00 \
+    | above its cap | is a house prize | a prize of zero | it needs 1 or 2 | side bets; \
+    | names the unknown link | decks, but link | also has table | both sensors on link | has the progressive link \
+    | Keep it there until | an open round or an unsettled hit | closed for good | cannot change its \
+    | cannot drop its meter | never set below";
 
 /// Whether a sentence has the words of a cause's, around any values.
 fn fits(template: &str, sentence: &str) -> bool {
@@ -76,9 +89,14 @@ fn the_recorded_log_has_every_command_and_refusal_of_level_0() {
     for played in chapters().unwrap().iter().map(play) {
         for command in played.commands {
             let named = match command.kind.unwrap() {
-                pb::command::Kind::Request(it) => format!("{:?}", it.operation.unwrap().kind.unwrap()),
+                pb::command::Kind::Request(it) => {
+                    format!("{:?}", it.operation.unwrap().kind.unwrap())
+                }
                 pb::command::Kind::Events(mut it) => {
-                    format!("{:?}", it.deliveries.remove(0).event.unwrap().action.unwrap().kind.unwrap())
+                    format!(
+                        "{:?}",
+                        it.deliveries.remove(0).event.unwrap().action.unwrap().kind.unwrap()
+                    )
                 }
                 pb::command::Kind::Found(_) => panic!("level 0 has no founding"),
             };
@@ -94,17 +112,20 @@ fn the_recorded_log_has_every_command_and_refusal_of_level_0() {
 
     // Only an agent or a client gives these.
     use Code::*;
-    let others = [UnknownSeat, RoundOpen, NoQuorum, OutcomeUnknown, OfflineLimit, OutboxFull, OutboxFailed];
+    let others =
+        [UnknownSeat, RoundOpen, NoQuorum, OutcomeUnknown, OfflineLimit, OutboxFull, OutboxFailed];
     let unmet = Code::ALL.iter().filter(|code| code.stand_in().is_none() && !codes.contains(code));
     assert_eq!(unmet.copied().collect::<Vec<_>>(), others);
 
     let met = |template| sentences.iter().any(|sentence| fits(template, sentence));
     let unmet = Ground::CAUSES.iter().filter(|(_, template)| !met(template));
     let unmet: BTreeSet<_> = unmet.map(|(cause, _)| *cause).collect();
-    let worded_otherwise = ["unreadable_event", "base_game_barred", "impossible_cards", "floor_invalid"];
-    for words in ["no newer than the nodes", "may be shared only by", "cannot be three-sevens", "Two links"] {
-        assert!(sentences.iter().any(|sentence| sentence.contains(words)), "{words}");
-    }
+    let worded_otherwise =
+        ["unreadable_event", "base_game_barred", "impossible_cards", "floor_invalid"];
+    let others = ["no newer than the nodes", "may be shared only by", "cannot be three-sevens"];
+    let unsaid = others.into_iter().chain(FLOOR_ERRORS.split('|'));
+    let unsaid = unsaid.filter(|words| !sentences.iter().any(|it| it.contains(words.trim())));
+    assert_eq!(Vec::from_iter(unsaid), [""; 0]);
     // The first takes over five million rounds, and has a test of the ledger's. The rest are later.
     let absent = ["suspense_full", "not_a_node"];
     assert_eq!(unmet, worded_otherwise.into_iter().chain(absent).collect());

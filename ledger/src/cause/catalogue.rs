@@ -78,7 +78,7 @@ catalogue! {
 
     NoOpenRound {
         no_round(table: &TableName) "Table {table} has no round. Press START GAME."
-        round_over(round: RoundNumber, phase: Phase) "Round {round} is {phase}. Press START GAME."
+        round_over(round: RoundNumber, phase: &str) "Round {round} is {phase}. Press START GAME."
     }
     RoundOutOfStep {
         not_latest_round(round: RoundNumber, table: &TableName)

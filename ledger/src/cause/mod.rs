@@ -10,8 +10,8 @@ use pitlink_rules::{BaseGame, Hand, MeterName, Money};
 
 pub(crate) use self::catalogue::*;
 use crate::{
-    AdjustmentKind, Code, FloorVersion, HitId, HitStatus, LinkKind, LinkName, MeterPath, Phase,
-    PitName, Refusal, RoundNumber, Seat, Sensor, SiteName, Spot, TableName, UserName,
+    AdjustmentKind, Code, FloorVersion, HitId, HitStatus, LinkKind, LinkName, MeterPath, PitName,
+    Refusal, RoundNumber, Seat, Sensor, SiteName, Spot, TableName, UserName, faults,
 };
 
 /// One cause of a refusal, as the hash covers it.
@@ -40,7 +40,11 @@ pub(crate) struct Denial {
 
 impl Denial {
     fn new(code: Code, cause: &str, values: Vec<String>) -> Denial {
-        let message = sentence(cause, &values).expect("a cause has a sentence for its own values");
+        let mut message =
+            sentence(cause, &values).expect("a cause has a sentence for its own values");
+        if faults::planted("reworded-refusals") {
+            message += " Sorry.";
+        }
         let grounds = vec![Ground { cause: cause.to_owned(), values }];
         Denial { refusal: Refusal { code, message }, grounds }
     }
@@ -110,6 +114,6 @@ macro_rules! as_displayed {
 
 as_displayed! {
     str, u32, usize, AdjustmentKind, BaseGame, FloorVersion, Hand, HitId, HitStatus, LinkKind,
-    LinkName, MeterName, MeterPath, Phase, PitName, RoundNumber, Seat, Sensor, SiteName, Spot,
+    LinkName, MeterName, MeterPath, PitName, RoundNumber, Seat, Sensor, SiteName, Spot,
     TableName, UserName
 }

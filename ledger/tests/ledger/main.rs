@@ -14,6 +14,7 @@ mod exactly_once;
 mod fixed_pays;
 mod floor_changes;
 mod house;
+mod levels;
 mod linking;
 mod missed_hits;
 mod money;

@@ -60,6 +60,7 @@ const RIGHTS: &[(&str, &[Caller])] = &[
     ("PeerService/ReadIndex", &[Member]),
     ("PeerService/Report", &[Member]),
     ("PeerService/Succeed", &[Member]),
+    ("UpgradeService/RaiseLevel", &[Operator]),
 ];
 
 impl Caller {

@@ -2,12 +2,13 @@
 
 use futures_util::StreamExt;
 use pitlink::local::until;
-use pitlink_harness::Casino;
-use pitlink_harness::visitor::{Session, channel, event};
+
+use pitlink_harness::visitor::{Session, channel, delivery, event};
+use pitlink_harness::{Casino, floor_text, parse_floor};
 use pitlink_ledger::{Action, Keying, Position, Seats, Sensor, Stake, Start, Timestamp};
-use pitlink_proto::pb;
 use pitlink_proto::pb::agent_service_client::AgentServiceClient;
 use pitlink_proto::tls::Role;
+use pitlink_proto::{Wire, pb};
 use pitlink_rules::{BaseGame, Hand, Money};
 use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::health_client::HealthClient;
@@ -65,6 +66,38 @@ async fn wagers_on_other_terms_feed_no_meter_and_wait_in_suspense() {
     casino.run("release 2.01 --refund --reason decks").await.refused("insufficient-funds");
     casino.run("release 2 --to blazing/main --reason decks").await.ok();
     assert_eq!(casino.books("blazing/main").await.amount, Money::from_dollars(50_002));
+}
+
+#[tokio::test]
+async fn wagers_in_a_later_agents_words_wait_in_suspense_at_either_level() {
+    type Accent = fn(&mut pb::Start);
+    let accents: [(Accent, i32); 6] = [
+        (|start| start.base_game = 99, 2),
+        (|start| start.stakes[0].terms.as_mut().unwrap().game = 99, 2),
+        (|start| start.stakes[0].terms.as_mut().unwrap().kind = 99, 2),
+        (|start| start.stakes[0].terms.as_mut().unwrap().decks = 12, 2),
+        (|start| start.stakes[0].seats = 0b1100_0000_0001, 3),
+        (|start| start.stakes.push(pb::Stake { sensor: 3, ..start.stakes[0].clone() }), 4),
+    ];
+    let mut casino = Casino::prepare(parse_floor(&floor_text()), |_| {}).await.unwrap();
+    casino.open_at_level_zero().await;
+    let (mut session, mut numbers, mut held) = (Session::open(&casino).await, 1.., 0);
+    for _ in ["before the upgrade", "after it"] {
+        for ((accent, dollars), number) in accents.iter().zip(&mut numbers) {
+            let mut sent: pb::Delivery =
+                delivery("N1", number, number, start(&casino, |_| {})).to_wire();
+            let action = sent.event.as_mut().unwrap().action.as_mut().unwrap();
+            let Some(pb::action::Kind::Start(start)) = &mut action.kind else { unreachable!() };
+            accent(start);
+            assert_eq!(session.send(vec![sent.clone(), sent]).await, ["terms-mismatch"; 2]);
+            held += dollars;
+            let suspense = casino.client.meters().await.unwrap().suspense;
+            assert_eq!(suspense.amount, Money::from_dollars(held));
+        }
+        casino.run("upgrade").await.ok();
+    }
+    assert_eq!(casino.books("blazing/main").await.wagers, 0);
+    casino.run("audit verify").await.ok();
 }
 
 #[tokio::test]

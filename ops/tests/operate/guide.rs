@@ -1,4 +1,4 @@
-//! The deployment guide, followed word for word on the machines of `machines.sh`.
+//! The deployment guide and the page on upgrades, followed word for word on the machines of `machines.sh`.
 
 use std::fs;
 
@@ -40,7 +40,8 @@ async fn the_deployment_guide_works_as_written() {
     manual::pack_archive(&home).await;
 
     let mut script = include_str!("machines.sh").to_owned();
-    for block in manual::blocks("deployment.md").iter().map(String::as_str).chain(AFTERWARDS) {
+    let blocks = ["deployment.md", "upgrades.md"].map(manual::blocks).concat();
+    for block in blocks.iter().map(String::as_str).chain(AFTERWARDS) {
         let machines = block.lines().next().and_then(|line| line.strip_prefix("# on "));
         for machine in machines.expect("each block says where it runs").split(' ') {
             script += &format!("on {machine} <<'BLOCK'\n{block}\nBLOCK\n");

@@ -1,16 +1,16 @@
-//! Files of format 1, which every later version must open: a killed node's data folder, an outbox
+//! Files of each format, which every later version must open: a killed node's data folder, an outbox
 //! with an undelivered round, and a backup. They hold no key; each test issues new certificates.
 //!
 //! Nothing here writes to them. The test `this_version_writes_files_with_the_same_amounts` leaves
 //! this version's files in `tmp/fixtures` of cargo's target folder. For a new format, copy those to a
-//! new folder beside `format-1`.
+//! new folder beside the others.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use pitlink::local::{Cluster, Plan};
 use pitlink_harness::{Casino, binary, floor_text, parse_floor, run};
-use pitlink_ledger::{Books, HitStatus, NodeId, PitName};
+use pitlink_ledger::{Books, HitStatus, Level, NodeId, PitName};
 use pitlink_rules::Money;
 use tempfile::TempDir;
 
@@ -92,6 +92,7 @@ async fn check_node_and_outbox(fixtures: &Path) {
     let hits: Vec<_> = hits.iter().map(|it| (it.status(), it.award().map(|a| a.amount))).collect();
     let payable = |amount: &str| (HitStatus::Payable, Some(amount.parse().unwrap()));
     assert_eq!(hits, [(HitStatus::Unconfirmed, None), payable("25"), payable("5000.04")]);
+    assert_upgrades(dir.path()).await;
 }
 
 async fn check_backup(fixtures: &Path) {
@@ -109,6 +110,12 @@ async fn check_backup(fixtures: &Path) {
     cluster.agent(&south()).unwrap().start().await.unwrap();
     cluster.pit_console(&south()).unwrap().until_linked().await.unwrap();
     assert_books(blazing(&cluster).await, 11, ["45002.16", "0.44", "5000.04"]);
+    assert_upgrades(dir.path()).await;
+}
+
+async fn assert_upgrades(dir: &Path) {
+    assert_eq!(run(dir, "upgrade --timeout 60", "").await.ok()["rules_level"], Level::NEWEST.0);
+    run(dir, "audit verify", "").await.ok();
 }
 
 #[tokio::test]
@@ -119,6 +126,13 @@ async fn a_data_folder_and_an_outbox_of_format_1_open() {
 #[tokio::test]
 async fn a_backup_of_format_1_is_restored_and_that_outbox_fills_it_up() {
     check_backup(&committed()).await;
+}
+
+#[tokio::test]
+async fn the_files_of_format_2_open_too() {
+    let fixtures = committed().with_file_name("format-2");
+    check_node_and_outbox(&fixtures).await;
+    check_backup(&fixtures).await;
 }
 
 /// Keeps the way to write fixtures in working order, for the next format.

@@ -1,10 +1,14 @@
 use std::fs;
+use std::sync::Arc;
 
+use pitlink_ledger::Level;
 use pitlink_proto::pb::SnapshotChunk;
 use tempfile::TempDir;
 
 use super::chunks::{Packer, Unpacker};
 use crate::scratch::Scratch;
+use crate::state::{SnapshotData, Store};
+use crate::version::FormatMark;
 
 const FILES: [(&str, &[u8]); 3] =
     [("LOCK", b""), ("CURRENT", b"eight by"), ("000007.sst", b"ten bytes.")];
@@ -52,4 +56,18 @@ fn a_wrong_or_missing_chunk_is_refused() {
     let mut unpacker = Unpacker::new(scratch.reserve()).unwrap();
     unpacker.take(first).unwrap();
     assert_eq!(unpacker.finish(total_bytes).err().unwrap().to_string(), "4 of 18 bytes came");
+}
+
+#[tokio::test]
+async fn a_state_whose_format_has_risen_since_the_offer_is_not_sent() {
+    let dir = TempDir::new().unwrap();
+    let scratch = Scratch::clear(dir.path().join("scratch")).unwrap();
+    let store = Store::open(&dir.path().join("state"), scratch, FormatMark::unwritten(), true);
+    let store = Arc::new(store.unwrap());
+    let live = || SnapshotData::Live(store.clone());
+    let offered = live().format();
+    assert!(live().into_folder_of(offered).await.is_ok());
+    store.format.raise(Level::ONE).unwrap();
+    assert!(live().into_folder_of(offered).await.is_err());
+    assert!(live().into_folder_of(live().format()).await.is_ok());
 }

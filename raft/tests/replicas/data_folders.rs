@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use pitlink_ledger::{NodeId, Position};
 use pitlink_proto::tls::Role;
-use pitlink_raft::{Replica, Settings, StartError, prepare_founder, prepare_joiner};
+use pitlink_raft::{FORMAT, Replica, Settings, StartError, prepare_founder, prepare_joiner};
 use prometheus::Registry;
 
 use crate::cluster::{Cluster, Listener};
@@ -110,8 +110,8 @@ async fn the_wrong_folder_certificate_or_settings_are_refused_by_name() {
     );
 
     let format = cluster.data_dir(2).join("format");
-    fs::write(&format, fs::read_to_string(&format).unwrap().replace("format 1", "format 7"))
-        .unwrap();
+    let text = fs::read_to_string(&format).unwrap();
+    fs::write(&format, text.replace(&format!("format {FORMAT}"), "format 7")).unwrap();
     let error = cluster.start(2).await.unwrap_err();
     assert!(error.to_string().contains("is in data format 7"), "{error}");
 

@@ -68,13 +68,14 @@ async fn only_members_are_served_and_each_only_for_itself() {
 async fn malformed_messages_stay_out_of_the_log() {
     let mut cluster = Cluster::new(3);
     cluster.start(1).await.unwrap();
+    let founded = cluster.node(1).status().last_log_index;
     let mut second = client(&cluster, Role::Node(NodeId(2)), 1);
     let with_gap = tokio_stream::once(append(batch(5, b"")));
     let mut answers = second.append(with_gap).await.unwrap().into_inner();
     assert_eq!(answers.message().await.unwrap_err().code(), Code::InvalidArgument);
     let garbage = pb::ForwardRequest { number: 1, commands: b"\x03abc"[..].into() };
     assert_eq!(second.forward(garbage).await.unwrap_err().code(), Code::InvalidArgument);
-    assert_eq!(cluster.node(1).status().last_log_index, Some(0));
+    assert_eq!((founded, cluster.node(1).status().last_log_index), (Some(1), Some(1)));
 
     cluster.start(3).await.unwrap();
     assert_eq!(cluster.commit(1, &floor(1)).await[0].position, Some(Position(1)));

@@ -5,6 +5,7 @@ mod delivery;
 mod driver;
 mod failover;
 mod http;
+mod later_nodes;
 mod mock_node;
 mod offline;
 mod outbox;

@@ -31,6 +31,9 @@ pub struct MockNode {
     pub address: Address,
     casino: Arc<Mutex<Casino>>,
     health: watch::Sender<Health>,
+    /// Applied to all that it says in a session.
+    accent: watch::Sender<fn(&mut pb::SessionResponse)>,
+    sessions: watch::Sender<usize>,
 }
 
 impl MockNode {
@@ -39,7 +42,8 @@ impl MockNode {
         let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
         let (address, health) =
             (listener.local_addr().unwrap().into(), watch::Sender::new(Health::Sound));
-        let node = MockNode { id, address, casino, health };
+        let accent = watch::Sender::<fn(&mut pb::SessionResponse)>::new(|_| {});
+        let node = MockNode { id, address, casino, health, accent, sessions: Default::default() };
         let server = tls::server().add_service(AgentServiceServer::new(node.clone()));
         tokio::spawn(server.serve_with_incoming(tls::accept(listener, credentials)));
         node
@@ -47,6 +51,14 @@ impl MockNode {
 
     pub fn set(&self, health: Health) {
         self.health.send_replace(health);
+    }
+
+    pub fn speak_with(&self, accent: fn(&mut pb::SessionResponse)) {
+        self.accent.send_replace(accent);
+    }
+
+    pub fn sessions(&self) -> usize {
+        *self.sessions.borrow()
     }
 
     fn respond(&self, request: pb::SessionRequest) -> Option<Result<pb::SessionResponse, Status>> {
@@ -61,13 +73,15 @@ impl MockNode {
         let Update { floor, links, tables, .. } = Update::of(&casino.ledger, &pit);
         let acknowledgements = (answers.iter().filter(|_| health == Health::Sound))
             .map(|(id, answer)| pb::Acknowledgement { id: id.to_wire(), answer: answer.to_wire() });
-        Some(Ok(pb::SessionResponse {
+        let mut response = pb::SessionResponse {
             floor: floor.to_wire(),
             links: links.to_wire(),
             tables: tables.to_wire(),
             acknowledgements: acknowledgements.collect(),
             pulse: Some(pb::Pulse { node: self.id, leader: Some(self.id) }),
-        }))
+        };
+        self.accent.borrow()(&mut response);
+        Some(Ok(response))
     }
 }
 
@@ -80,6 +94,7 @@ impl AgentService for MockNode {
         request: Request<Streaming<pb::SessionRequest>>,
     ) -> Result<Response<Self::SessionStream>, Status> {
         let (node, mut requests) = (self.clone(), request.into_inner());
+        self.sessions.send_modify(|count| *count += 1);
         let (responses, stream) = mpsc::channel(4);
         tokio::spawn(async move {
             let mut pulses = tokio::time::interval(Duration::from_millis(100));

@@ -12,8 +12,8 @@ use std::fmt::Debug;
 use std::str::FromStr;
 
 use pitlink_ledger::{
-    Answer, Books, Code, Command, Floor, History, Hit, HitId, HitStatus, MeterPath, Rank, RoundId,
-    Timestamp,
+    Answer, Books, Code, Command, Floor, History, Hit, HitId, HitStatus, Level, MeterPath, Rank,
+    RoundId, Timestamp,
 };
 use pitlink_rules::{Hand, Money};
 
@@ -81,7 +81,12 @@ impl Casino {
     /// On the usual floor, as `edit` changes it.
     #[track_caller]
     pub fn with(edit: impl FnOnce(&mut Floor)) -> Casino {
-        let (replica, floor) = (Replica::default(), floors::usual());
+        Casino::at(Level::NEWEST, edit)
+    }
+
+    #[track_caller]
+    pub fn at(level: Level, edit: impl FnOnce(&mut Floor)) -> Casino {
+        let (replica, floor) = (Replica::at(level), floors::usual());
         let mut casino =
             Casino { replica, floor, log: Vec::new(), clock: None, agents: BTreeMap::new() };
         casino.change_floor(edit).taken();

@@ -1,17 +1,18 @@
-//! A ledger with a store that, like a node's, learns only what [`Changes`] names.
+//! A ledger with a store that, like a node's, learns only what its changes name.
 
 use std::collections::BTreeMap;
 
 use pitlink_ledger::{
-    Account, Answer, Books, Changes, Command, Head, Hit, Ledger, Link, LinkName, MemoryHistory,
-    Staff, Stored, Table, TableName, TableView, Timestamp, UserName,
+    Account, Annexes, Answer, Books, Command, Head, Hit, Ledger, Level, Link, LinkName,
+    MemoryHistory, Regime, Staff, Stored, Table, TableName, TableView, Timestamp, UserName,
 };
 
-#[derive(Default)]
 pub struct Replica {
     pub ledger: Ledger,
     pub history: MemoryHistory,
+    pub annexes: Annexes,
     head: Head,
+    regime: Regime,
     links: BTreeMap<LinkName, Link>,
     tables: BTreeMap<TableName, Table>,
     staff: BTreeMap<UserName, Staff>,
@@ -23,6 +24,7 @@ pub struct Replica {
 #[derive(Debug, PartialEq)]
 pub struct State {
     stored: Stored,
+    regime: Regime,
     views: Vec<TableView>,
     unsettled: Vec<Hit>,
     pits: Vec<Vec<TableName>>,
@@ -39,6 +41,7 @@ impl State {
                 tables: ledger.tables().cloned().collect(),
                 staff: ledger.staff().cloned().collect(),
             },
+            regime: ledger.regime().clone(),
             views: ledger.tables().map(|t| ledger.table_view(&t.spec.name).unwrap()).collect(),
             unsettled: ledger.unsettled_hits().cloned().collect(),
             pits: ledger.tables().map(pit).collect(),
@@ -59,14 +62,31 @@ impl State {
     }
 }
 
+/// At the newest level.
+impl Default for Replica {
+    fn default() -> Replica {
+        Replica::at(Level::NEWEST)
+    }
+}
+
 impl Replica {
+    pub fn at(level: Level) -> Replica {
+        let (ledger, history, annexes, head, regime, links, tables, staff, posted) =
+            Default::default();
+        let mut replica =
+            Replica { ledger, history, annexes, head, regime, links, tables, staff, posted };
+        replica.apply(Timestamp(0), &Command::Found(level));
+        replica
+    }
+
     pub fn apply(&mut self, at: Timestamp, command: &Command) -> Vec<Answer> {
         self.ledger.apply(at, command, &self.history).expect("no command is a fault")
     }
 
     pub fn store(&mut self) {
-        let (changes, ledger): (Changes, _) = (self.ledger.take_changes(), &self.ledger);
-        self.head = ledger.head().clone();
+        let ((changes, annexes), ledger) = (self.ledger.take_annexed_changes(), &self.ledger);
+        (self.head, self.regime) = (ledger.head().clone(), ledger.regime().clone());
+        self.annexes.extend(annexes);
         for name in &changes.links {
             self.links.insert(name.clone(), ledger.link(name).unwrap().clone());
         }
@@ -89,7 +109,7 @@ impl Replica {
             tables: self.tables.values().cloned().collect(),
             staff: self.staff.values().cloned().collect(),
         };
-        Ledger::restore(stored, &self.history).unwrap()
+        Ledger::restore(stored, &self.history).unwrap().under(self.regime.clone())
     }
 
     /// Every account balances, equals its postings, and is within its bounds.
