@@ -118,7 +118,7 @@ impl Admin {
             }
             let lacks_quorum =
                 |it: &pb::InspectResponse| !it.status.as_ref().is_some_and(|it| it.quorum);
-            answers.sort_by_key(lacks_quorum);
+            answers.sort_by_key(|it| (lacks_quorum(it), it.versions.is_none()));
             if !answers.is_empty() {
                 return Ok(answers);
             }

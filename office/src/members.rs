@@ -13,6 +13,7 @@ use serde::Serialize;
 use tokio::time::{Instant, sleep};
 
 use crate::admin::{Admin, POLL_INTERVAL, request_id};
+use crate::status::Standing;
 
 #[derive(Serialize)]
 pub struct Handover {
@@ -55,6 +56,10 @@ pub async fn await_catch_up(
     let goal = report.nodes.iter().filter_map(|node| node.applied_index).max().unwrap_or(0);
     loop {
         let learner = report.member(id)?;
+        ensure!(
+            learner.role != Standing::Outdated,
+            "node {id} lacks the rules level in force, and stays a learner. Install the new version"
+        );
         match learner.applied_index {
             Some(applied) if applied >= goal => return Ok(()),
             applied if Instant::now() < deadline => progress(applied.unwrap_or(0), goal),

@@ -17,6 +17,8 @@ id_enum! {
         Follower = "follower",
         Learner = "learner",
         Unreachable = "unreachable",
+        /// It answers, but its version lacks the rules level in force, so it can apply nothing.
+        Outdated = "outdated",
     }
 }
 
@@ -63,6 +65,9 @@ impl NodeLine {
                 Some(format!("is out in a drill for {} s more", left.div_ceil(1_000)))
             }
             (None, Standing::Unreachable) => Some("cannot be reached".to_owned()),
+            (None, Standing::Outdated) => {
+                Some("lacks the rules level in force, and needs the new version".to_owned())
+            }
             (None, _) => None,
         };
         let stalled = self.disk_stalled_millis.map(|ms| format!("has waited {ms} ms for its disk"));
@@ -71,7 +76,7 @@ impl NodeLine {
     }
 
     pub(crate) fn takes_part(&self) -> bool {
-        self.role != Standing::Unreachable
+        !matches!(self.role, Standing::Unreachable | Standing::Outdated)
             && self.dark_millis.or(self.disk_stalled_millis).is_none()
     }
 
@@ -106,6 +111,15 @@ impl From<pb::InspectResponse> for Report {
                 node.diverged_from = health.diverged_from.into_iter().map(NodeId).collect();
                 node.disk_stalled_millis = health.disk_stalled_millis;
             }
+        }
+        let versions = inspection.versions.unwrap_or_default();
+        let lacks_level = |node: &NodeLine| {
+            let told = versions.nodes.iter().find(|it| it.node == node.id.0);
+            told.and_then(|it| it.build.as_ref())
+                .is_some_and(|build| build.newest_level < versions.rules_level)
+        };
+        for node in report.nodes.iter_mut().filter(|node| lacks_level(node)) {
+            node.role = Standing::Outdated;
         }
         Report { sites: site_losses(&report.nodes), ..report }
     }
@@ -186,5 +200,38 @@ impl fmt::Display for Report {
             writeln!(f, "It {verdict} the loss of {site}: {voters_left} of {voters} voters left.")?;
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_voter_that_lacks_the_level_in_force_is_not_counted_on() {
+        let node = |(id, site): (u64, &str)| pb::NodeReport {
+            id,
+            site: site.into(),
+            voter: true,
+            progress: Some(pb::NodeProgress::default()),
+            ..Default::default()
+        };
+        let build = |node| {
+            let build = pb::Build { newest_level: u32::from(node > 1), ..Default::default() };
+            pb::NodeBuild { node, build: Some(build) }
+        };
+        let survived = |rules_level| {
+            let nodes = (1..).zip(["east", "north", "south"]).map(node).collect();
+            let builds = (1..=3).map(build).collect();
+            let report = Report::from(pb::InspectResponse {
+                status: Some(pb::GetStatusResponse { nodes, ..Default::default() }),
+                versions: Some(pb::Versions { rules_level, nodes: builds, ..Default::default() }),
+                ..Default::default()
+            });
+            let losses: Vec<_> = report.sites.iter().map(|site| site.survives_loss).collect();
+            (losses, report.nodes[0].troubles().len())
+        };
+        assert_eq!(survived(0), (vec![true, true, true], 0));
+        assert_eq!(survived(1), (vec![true, false, false], 1));
     }
 }

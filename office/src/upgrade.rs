@@ -62,8 +62,8 @@ pub async fn upgrade(admin: &Admin, mode: Mode) -> anyhow::Result<Upgrade> {
         let named = upgrade.holdouts.iter().map(|it| format!("node {} {}", it.node, it.cause));
         upgrade.error = Some(refusal!(
             UpgradeBlocked,
-            "Rules level {target} must wait: {}. Install the new version on each member and start \
-             it, or remove one that is gone for good.",
+            "Rules level {target} must wait: {}. Run this again once `pitlink status` shows every \
+             member well and on the new version. Remove one that is gone for good.",
             named.collect::<Vec<_>>().join("; ")
         ));
     } else if target > level && mode == Mode::Apply {

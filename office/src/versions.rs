@@ -29,6 +29,12 @@ pub struct Versions {
     /// Whether some member has yet to tell the journal what it runs.
     #[serde(skip)]
     pub(crate) recording: bool,
+    /// Without a quorum, the level may have risen unknown to the nodes that answer.
+    #[serde(skip)]
+    quorum: bool,
+    /// Whether every member has told what it runs.
+    #[serde(skip)]
+    complete: bool,
 }
 
 #[derive(Serialize)]
@@ -73,6 +79,8 @@ impl Survey {
             mixed: nodes.values().any(|build| Some(&build.version) != first),
             agents: agents.collect(),
             recording: !told.unrecorded.is_empty(),
+            quorum: report.quorum,
+            complete: nodes.len() == report.nodes.len(),
             builds: nodes.into_iter().map(|(node, build)| NodeBuild { node, build }).collect(),
         };
         Survey { report, versions }
@@ -103,23 +111,27 @@ impl fmt::Display for Survey {
 impl fmt::Display for Versions {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (level, newest) = (self.rules_level, self.newest_level());
-        match self.mixed {
-            true => writeln!(f, "Rules level {level}. The nodes' versions are MIXED.")?,
-            false if newest > level => {
-                writeln!(f, "Rules level {level}. `pitlink upgrade` raises it to {newest}.")?
-            }
-            false => writeln!(f, "Rules level {level}.")?,
+        let so_far = if self.quorum { "" } else { " or later: without a quorum no node can tell" };
+        write!(f, "Rules level {level}{so_far}.")?;
+        if self.mixed {
+            write!(f, " The nodes' versions are MIXED.")?;
+        } else if newest > level && self.complete {
+            write!(f, " `pitlink upgrade` raises it to {newest}.")?;
         }
+        writeln!(f)?;
+        let untold = self.builds.iter().any(|it| it.build.newest_level == Level::ZERO);
+        let absent = if untold { "Not connected, or on an older node" } else { "Not connected" };
         let nodes = self.builds.iter().map(|it| (Some(&it.build), it.node.to_string()));
         let agents = self.agents.iter().map(|it| (it.build.as_ref(), it.pit.to_string()));
-        by_version(f, "node", nodes)?;
-        by_version(f, "pit", agents)
+        by_version(f, "node", absent, nodes)?;
+        by_version(f, "pit", absent, agents)
     }
 }
 
 fn by_version<'a>(
     f: &mut fmt::Formatter<'_>,
     noun: &str,
+    absent: &str,
     runners: impl Iterator<Item = (Option<&'a Build>, String)>,
 ) -> fmt::Result {
     let mut groups = BTreeMap::<_, Vec<_>>::new();
@@ -132,7 +144,7 @@ fn by_version<'a>(
             Some((level, version)) => {
                 writeln!(f, "  Version {version}, up to level {level}: {who}")?
             }
-            None => writeln!(f, "  Not connected: {who}")?,
+            None => writeln!(f, "  {absent}: {who}")?,
         }
     }
     Ok(())

@@ -112,5 +112,7 @@ async fn a_released_node_refuses_a_snapshot_of_format_2_by_name() {
     let learner = add_released_learner(&mut casino).await;
     until_logged(&learner, "the snapshot is in data format 2").await.unwrap();
     assert_eq!(logged(&learner, "received a snapshot"), 0);
-    assert_eq!(casino.run("member promote 4 --wait 1").await.code, Some(1));
+    let (promotion, status) = (casino.run("member promote 4").await, casino.run("status").await);
+    assert!(promotion.stderr.contains("node 4 lacks the rules level in force"), "{promotion:?}");
+    assert_eq!((promotion.code, &status.json["nodes"][3]["role"]), (Some(1), &"outdated".into()));
 }

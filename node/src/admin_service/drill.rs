@@ -94,18 +94,20 @@ pub(super) async fn go_dark(
 }
 
 async fn ensure_quorum_without(state: &State, out: &BTreeSet<NodeId>) -> Result<(), Status> {
-    let mut voters = state.replica.cluster_status(State::deadline()).await;
-    voters.retain(|report| report.voter);
-    let staying: Vec<_> = voters.iter().filter(|it| !out.contains(&it.member.id)).collect();
+    let mut voters = state.replica.roll_call(State::deadline()).await;
+    voters.retain(|(report, _)| report.voter);
+    let staying: Vec<_> = voters.iter().filter(|(it, _)| !out.contains(&it.member.id)).collect();
     if 2 * staying.len() <= voters.len() {
         let (left, all) = (staying.len(), voters.len());
         return Err(refusal(format!("{left} of {all} voters would be left, which is no quorum.")));
     }
-    for report in staying {
+    for (report, roster) in staying {
+        let newest = roster.as_ref().map(|roster| roster.build.newest_level);
         let trouble = match &report.status {
             Err(_) => "cannot be reached",
             Ok(status) if status.dark_for.is_some() => "is out in another drill",
             Ok(status) if status.disk_stalled_for.is_some() => "has a stalled disk",
+            Ok(_) if newest < Some(state.replica.level()) => "lacks the rules level in force",
             Ok(_) => continue,
         };
         return Err(refusal(format!("Node {} {trouble}.", report.member.id)));

@@ -50,6 +50,9 @@ impl Print for Upgrade {
             )?,
             None => writeln!(f, "The cluster is already at rules level {level}, its newest.")?,
         }
+        if target > self.previous_level {
+            writeln!(f, "At level {target}, only this `pitlink` or a later one can take backups.")?;
+        }
         if !self.older_agents.is_empty() {
             let pits: Vec<_> = self.older_agents.iter().map(ToString::to_string).collect();
             writeln!(f, "An older agent plays on in {}.", listed("pit", &pits))?;
