@@ -1,8 +1,8 @@
 //! A journal entry in words: its kind, who made it, and what it says.
 
 use pitlink_ledger::{
-    Action, Adjustment, Entry, Fact, Hit, Lost, Operation, Origin, Recall, RoundNumber, Stake,
-    TableName, UserName, Verdict,
+    Action, Adjustment, Entry, Fact, Handover, Hit, Homecoming, Lost, Operation, Origin, Recall,
+    RoundNumber, Stake, TableName, Takeover, Testimony, UserName, Verdict,
 };
 use pitlink_rules::counted;
 use pitlink_rules::{Money, id_enum};
@@ -36,6 +36,15 @@ id_enum! {
         Readings = "readings",
         Upgrade = "upgrade",
         Build = "build",
+        Payment = "payment",
+        TakeBack = "take-back",
+        Amend = "amend",
+        Cancel = "cancel",
+        WriteOff = "write-off",
+        Overrule = "overrule",
+        Witness = "witness",
+        Homecoming = "homecoming",
+        Controller = "controller",
     }
 }
 
@@ -158,5 +167,28 @@ fn operation(operation: &Operation) -> (Kind, String) {
         Operation::Reopen => (Kind::Reopen, "the jackpots are reopened".to_owned()),
         Operation::Upgrade(level) => (Kind::Upgrade, format!("to rules level {level}")),
         Operation::RecordBuild(build) => (Kind::Build, build.to_string()),
+        Operation::Pay { hit, handover: Handover { counter, method, .. }, .. } => {
+            (Kind::Payment, format!("hit {hit}, by {method} at {counter}"))
+        }
+        Operation::TakeBack { hit } => (Kind::TakeBack, format!("hit {hit}")),
+        Operation::Amend { hit, spot, hand, .. } => {
+            (Kind::Amend, format!("hit {hit} to seat {spot}, {hand}"))
+        }
+        Operation::Cancel { hit } => (Kind::Cancel, format!("hit {hit}")),
+        Operation::WriteOff(pit) => (Kind::WriteOff, format!("pit {pit}")),
+        Operation::Overrule(pit) => (Kind::Overrule, format!("pit {pit}")),
+        Operation::Witness(Testimony { pit, position, .. }) => {
+            (Kind::Witness, format!("pit {pit} has seen an entry {position} that the books lack"))
+        }
+        Operation::Recollect { pit, table, awards } => (
+            Kind::Recall,
+            format!("pit {pit} remembers {} of table {table}", counted(awards.len(), "award")),
+        ),
+        Operation::ComeHome(Homecoming { pit, .. }) => {
+            (Kind::Homecoming, format!("pit {pit} has told all that it knows"))
+        }
+        Operation::TakeOver(Takeover { pit, controller, .. }) => {
+            (Kind::Controller, format!("pit {pit}, outbox {:016x}", controller.outbox.0))
+        }
     }
 }

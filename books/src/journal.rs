@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 
 use anyhow::{Context, ensure};
-use pitlink_ledger::{Entry, Hit, HitId, Level, Position};
+use pitlink_ledger::{Entry, Fact, Hit, HitAnnex, HitId, Level, Operation, Position};
 use pitlink_proto::{Annexed, Record};
 
 pub use crate::source::BadEntry;
@@ -38,7 +38,7 @@ impl<'a, S: Source> Journal<'a, S> {
     }
 
     pub fn hits(&self) -> Hits<'a, S> {
-        Hits { source: self.source, page: BTreeMap::new() }
+        Hits { source: self.source, page: BTreeMap::new(), annexes: BTreeMap::new() }
     }
 }
 
@@ -79,9 +79,10 @@ impl<S: Source> Entries<'_, S> {
     }
 }
 
-/// Fails with a [`BadEntry`], unless the fault is this version's.
+/// Fails with a [`BadEntry`], unless the fault is this version's. An entry that is filed under a
+/// stray round comes back naming that round.
 pub(crate) fn decode(position: Position, row: &Row) -> anyhow::Result<Annexed> {
-    let annexed = Annexed::from_bytes(&row.bytes[..])
+    let mut annexed = Annexed::from_bytes(&row.bytes[..])
         .map_err(|cause| BadEntry::new(position, format!("it cannot be read: {cause}")))?;
     let (found, level) = (annexed.entry.position, annexed.annex.level.unwrap_or_default());
     ensure!(found == position, BadEntry::new(position, format!("entry {found} is in its place")));
@@ -89,6 +90,18 @@ pub(crate) fn decode(position: Position, row: &Row) -> anyhow::Result<Annexed> {
         level <= Level::NEWEST,
         "from entry {position} the journal is at rules level {level}; read it with a newer `pitlink`"
     );
+    let named = match &mut annexed.entry.fact {
+        Fact::Event(fact) => Some(&mut fact.event.round.number),
+        Fact::Request(fact) => match &mut fact.operation {
+            Operation::MissedHit { round, .. } => Some(round),
+            _ => None,
+        },
+        Fact::Award(_) | Fact::Readings(_) => None,
+    };
+    if let Some((named, filed)) = named.zip(annexed.annex.round) {
+        ensure!(filed.is_stray(), BadEntry::new(position, "it is filed under a table's own round"));
+        *named = filed;
+    }
     Ok(annexed)
 }
 
@@ -96,6 +109,7 @@ pub(crate) fn decode(position: Position, row: &Row) -> anyhow::Result<Annexed> {
 pub struct Hits<'a, S> {
     source: &'a S,
     page: BTreeMap<HitId, Hit>,
+    annexes: BTreeMap<HitId, HitAnnex>,
 }
 
 impl<S: Source> Hits<'_, S> {
@@ -108,10 +122,17 @@ impl<S: Source> Hits<'_, S> {
     pub(crate) async fn find(&mut self, id: HitId) -> anyhow::Result<Option<&Hit>> {
         if !self.page.contains_key(&id) {
             let before = HitId(id.0.saturating_add(HIT_REACH.into()));
-            let page = self.source.hit_page(before, 2 * usize::from(HIT_REACH)).await?;
+            let (page, annexes) =
+                self.source.annexed_page(before, 2 * usize::from(HIT_REACH)).await?;
+            self.annexes = annexes.into_iter().map(|annex| (annex.hit, annex)).collect();
             self.page = page.into_iter().map(|hit| (hit.id, hit)).collect();
         }
         Ok(self.page.get(&id))
+    }
+
+    /// Of the hit that was last looked up.
+    pub(crate) fn annex(&self, id: HitId) -> Option<&HitAnnex> {
+        self.annexes.get(&id)
     }
 
     /// The hit that an entry concerns, if one is.

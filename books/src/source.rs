@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use pitlink_ledger::{Controls, Hit, HitId, Position};
+use pitlink_ledger::{Controls, Hit, HitAnnex, HitId, Position};
 use pitlink_proto::{JournalCopy, JournalHash};
 use serde::Serialize;
 
@@ -44,7 +44,14 @@ pub trait Source {
     async fn rows(&self, from: Position, limit: usize) -> anyhow::Result<Vec<Row>>;
     /// The hits below `before` as they now stand, newest first.
     async fn hit_page(&self, before: HitId, limit: usize) -> anyhow::Result<Vec<Hit>>;
+
+    /// Like [`Source::hit_page`], with the annexes of those that have one.
+    async fn annexed_page(&self, before: HitId, limit: usize) -> anyhow::Result<AnnexedHits> {
+        Ok((self.hit_page(before, limit).await?, Vec::new()))
+    }
 }
+
+pub type AnnexedHits = (Vec<Hit>, Vec<HitAnnex>);
 
 impl<C: JournalCopy> Source for C {
     async fn closing(&self) -> anyhow::Result<Closing> {
@@ -62,5 +69,11 @@ impl<C: JournalCopy> Source for C {
 
     async fn hit_page(&self, before: HitId, limit: usize) -> anyhow::Result<Vec<Hit>> {
         Ok(self.hits_before(before, limit)?)
+    }
+
+    async fn annexed_page(&self, before: HitId, limit: usize) -> anyhow::Result<AnnexedHits> {
+        let hits = self.hits_before(before, limit)?;
+        let annexes = self.hit_annexes(hits.last().map_or(before, |oldest| oldest.id)..before)?;
+        Ok((hits, annexes))
     }
 }

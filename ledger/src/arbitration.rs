@@ -49,9 +49,11 @@ fn front<'a>(meter: &Meter, hits: &'a Hits) -> Vec<&'a Hit> {
 }
 
 /// The awards that can be named now, in the order of payment. Empty while the queue must wait.
-pub(crate) fn due(meter: &Meter, order: Order, hits: &Hits) -> Vec<Payment> {
+pub(crate) fn due(meter: &Meter, order_of: impl Fn(&Hit) -> Order, hits: &Hits) -> Vec<Payment> {
     let winners = front(meter, hits);
-    let Some(queue) = &meter.queue else { return Vec::new() };
+    let (Some(queue), Some(order)) = (&meter.queue, winners.first().copied().map(order_of)) else {
+        return Vec::new();
+    };
     if winners.iter().any(|hit| hit.state == HitState::Unconfirmed) {
         return Vec::new();
     }
@@ -67,6 +69,24 @@ pub(crate) fn due(meter: &Meter, order: Order, hits: &Hits) -> Vec<Payment> {
     payments
 }
 
+/// An award whose amount was named in a history that the books have lost. Wherever its hit now stands,
+/// it comes off the head of the queue, so that nobody else is paid from that money.
+pub(crate) fn recalled(meter: &Meter, hit: &Hit, amount: Money, reseeds: bool) -> Option<Payment> {
+    let place = meter.places().iter().find(|place| place.hit == hit.id)?;
+    let mut books = meter.queue.as_ref()?.head;
+    let before = books.amount;
+    books.amount -= amount;
+    books.awards += amount;
+    let (seed, released) = if reseeds { reseed(&mut books, place) } else { Default::default() };
+    let borrowed = (-books.amount).clamp(Money::ZERO, books.reserve);
+    books.amount += borrowed;
+    books.reserve -= borrowed;
+    books.cover_to(Some(Money::ZERO));
+    let (share, after) = (hit.share()?.1, books.amount);
+    let working = Working { place: hit.id, before, share, winners: 1, seed, released, after };
+    Some(Payment { hit: hit.id, amount, shortfall: Money::ZERO, working, books })
+}
+
 /// The undecided hit that a waiting hit is held up by: one of its own round's, if there is one.
 pub(crate) fn obstacle<'a>(meter: &Meter, waiting: &Hit, hits: &'a Hits) -> Option<&'a Hit> {
     let queued = meter.places().iter().filter_map(|place| hits.get(&place.hit));
@@ -75,7 +95,7 @@ pub(crate) fn obstacle<'a>(meter: &Meter, waiting: &Hit, hits: &'a Hits) -> Opti
 }
 
 /// What the meter would show if every hit in its queue were confirmed.
-pub(crate) fn remainder(meter: &Meter, order: Order, hits: &Hits) -> Money {
+pub(crate) fn remainder(meter: &Meter, order_of: impl Fn(&Hit) -> Order, hits: &Hits) -> Money {
     let Some(queue) = &meter.queue else { return meter.books.amount };
     let queued = || queue.places.iter().filter_map(|place| Some((place, hits.get(&place.hit)?)));
     let mut unpaid: BTreeMap<_, Vec<&Hit>> = BTreeMap::new();
@@ -84,7 +104,7 @@ pub(crate) fn remainder(meter: &Meter, order: Order, hits: &Hits) -> Money {
     let mut books = queue.head;
     for (place, hit) in queued() {
         let winners = unpaid.remove(&hit.party()).unwrap_or_default();
-        books = pay(&winners, order, place, books).pop().map_or(books, |last| last.books);
+        books = pay(&winners, order_of(hit), place, books).pop().map_or(books, |last| last.books);
         place.replay(&mut books);
     }
     books.amount

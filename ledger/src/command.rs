@@ -6,9 +6,9 @@ use pitlink_rules::{Card, Hand, MeterName, Money, id_enum};
 use serde::Serialize;
 
 use crate::{
-    Build, CardDigest, Delivery, Epoch, Floor, FloorVersion, HitId, Level, LinkName, Origin,
-    PitName, Position, Rank, Refusal, RequestId, Revocation, RoundNumber, SiteName, Spot,
-    TableName, UserName,
+    Build, CardDigest, Delivery, Epoch, Floor, FloorVersion, Handover, HitId, Homecoming, Level,
+    LinkName, Origin, PitName, Position, Rank, Recollection, Refusal, RequestId, Revocation,
+    RoundNumber, SiteName, Spot, TableName, Takeover, Testimony, UserName,
 };
 
 /// Sending a command again is always safe: each part carries an identity and acts once.
@@ -20,6 +20,8 @@ pub enum Command {
     Request(Box<Request>),
     /// The level at which a new cluster begins. It gets no answer, and does nothing later on.
     Found(Level),
+    /// Like `Events`, from a controller that has been fenced off.
+    Strays { pit: PitName, deliveries: Vec<Delivery> },
 }
 
 impl Command {
@@ -27,6 +29,7 @@ impl Command {
     pub fn level(&self) -> Level {
         match self {
             Command::Events { .. } => Level::ZERO,
+            Command::Strays { .. } => Level::ONE,
             Command::Request(request) => request.operation.level(),
             Command::Found(level) => Level::ONE.max(*level),
         }
@@ -123,6 +126,40 @@ pub enum Operation {
     Upgrade(Level),
     /// A node tells the journal what it runs.
     RecordBuild(Build),
+    /// Records that all that is owed on an award is handed over, if that is `amount`.
+    Pay {
+        hit: HitId,
+        amount: Option<Money>,
+        handover: Handover,
+    },
+    /// Records that a payment has come back.
+    TakeBack {
+        hit: HitId,
+    },
+    /// Puts another seat or hand in the place of an undecided hit.
+    Amend {
+        hit: HitId,
+        spot: Spot,
+        hand: Hand,
+        cards: Vec<Card>,
+    },
+    /// Rejects a hit that was confirmed and still waits.
+    Cancel {
+        hit: HitId,
+    },
+    /// The jackpots may reopen without this pit.
+    WriteOff(PitName),
+    /// What this pit claims of a lost history is false.
+    Overrule(PitName),
+    /// A node passes on what a pit has told it, as in the next three.
+    Witness(Testimony),
+    Recollect {
+        pit: PitName,
+        table: TableName,
+        awards: Vec<Recollection>,
+    },
+    ComeHome(Homecoming),
+    TakeOver(Takeover),
 }
 
 impl Operation {
@@ -130,7 +167,17 @@ impl Operation {
     pub fn level(&self) -> Level {
         match self {
             Operation::Upgrade(level) => Level::ONE.max(*level),
-            Operation::RecordBuild(_) => Level::ONE,
+            Operation::RecordBuild(_)
+            | Operation::Pay { .. }
+            | Operation::TakeBack { .. }
+            | Operation::Amend { .. }
+            | Operation::Cancel { .. }
+            | Operation::WriteOff(_)
+            | Operation::Overrule(_)
+            | Operation::Witness(_)
+            | Operation::Recollect { .. }
+            | Operation::ComeHome(_)
+            | Operation::TakeOver(_) => Level::ONE,
             _ => Level::ZERO,
         }
     }

@@ -2,7 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Changes, Entry, EventId, Fact, Hit, HitId, RequestId, Round, RoundNumber, TableName};
+use crate::{
+    Annexes, Changes, Entry, EventId, Fact, Hit, HitAnnex, HitId, RequestId, Round, RoundNumber,
+    TableName,
+};
 
 /// This machine's own trouble, such as a disk that cannot be read. The node must stop: another
 /// replica would not have met it, and going on would split the books.
@@ -19,6 +22,10 @@ pub trait History {
     fn request(&self, id: RequestId) -> Result<Option<Entry>, Fault>;
     fn hit(&self, id: HitId) -> Result<Option<Hit>, Fault>;
     fn round(&self, table: &TableName, number: RoundNumber) -> Result<Option<Round>, Fault>;
+    /// Level 0 has none.
+    fn hit_annex(&self, _: HitId) -> Result<Option<HitAnnex>, Fault> {
+        Ok(None)
+    }
 }
 
 /// A history for a ledger that runs without a cluster.
@@ -28,6 +35,7 @@ pub struct MemoryHistory {
     events: BTreeMap<EventId, usize>,
     requests: BTreeMap<RequestId, usize>,
     hits: BTreeMap<HitId, Hit>,
+    hit_annexes: BTreeMap<HitId, HitAnnex>,
     rounds: BTreeMap<(TableName, RoundNumber), Round>,
 }
 
@@ -43,6 +51,11 @@ impl MemoryHistory {
         }
         self.hits.extend(changes.hits);
         self.rounds.extend(changes.rounds);
+    }
+
+    /// What a ledger above level 0 needs kept too.
+    pub fn store_annexes(&mut self, annexes: &Annexes) {
+        self.hit_annexes.extend(annexes.hits.clone());
     }
 
     pub fn journal(&self) -> &[Entry] {
@@ -66,6 +79,10 @@ impl History for MemoryHistory {
 
     fn hit(&self, id: HitId) -> Result<Option<Hit>, Fault> {
         Ok(self.hits.get(&id).cloned())
+    }
+
+    fn hit_annex(&self, id: HitId) -> Result<Option<HitAnnex>, Fault> {
+        Ok(self.hit_annexes.get(&id).cloned())
     }
 
     fn round(&self, table: &TableName, number: RoundNumber) -> Result<Option<Round>, Fault> {

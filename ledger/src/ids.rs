@@ -39,6 +39,11 @@ name_type!(
 );
 
 name_type!(
+    /// A cashier's counter.
+    CageName,
+    "cage"
+);
+name_type!(
     /// A certificate's serial number, in lower-case hexadecimal.
     CertificateSerial,
     "serial"
@@ -124,6 +129,19 @@ number_type!(
     /// Zero for a new cluster, and a new random number at each restore from a backup. Versions
     /// compare only within one epoch.
     Epoch
+);
+
+number_type!(
+    /// A random number that an agent draws each time that it starts.
+    Instance
+);
+number_type!(
+    /// A random number that an agent draws for a new outbox. A copy of the outbox has the same.
+    OutboxId
+);
+number_type!(
+    /// Enough of a card's digest to tell it from the others.
+    CardPrint
 );
 
 /// A random number under which a request can be sent again, or looked up, without acting twice.

@@ -2,15 +2,14 @@
 //!
 //! Adding up one account's postings from the first entry gives its books.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
 use pitlink_rules::Money;
 
 use crate::{
-    Answer, Books, Controls, Event, Ground, Hit, HitId, Level, LinkKind, LinkName, LinkSpec,
-    MeterPath, Operation, Origin, PitName, Position, Refusal, RequestId, SiteName, Timestamp,
-    UserName,
+    Answer, Books, Controls, DuePosting, Dues, Event, Ground, Hit, HitId, Level, LinkKind,
+    LinkName, LinkSpec, MeterPath, Operation, Origin, PitName, Position, Refusal, RequestId,
+    RoundNumber, SiteName, Timestamp, UserName,
 };
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,13 +40,18 @@ pub struct Annex {
     /// Of the entry's refusal. They are hashed in place of its sentence.
     pub grounds: Vec<Ground>,
     pub tray_pay: Option<TrayPay>,
+    pub dues: Vec<DuePosting>,
+    /// On each [`Readings`]: the sum of all earlier `dues`.
+    pub all_dues: Option<Dues>,
+    /// The stray round that the entry is filed under, in place of the one that it names.
+    pub round: Option<RoundNumber>,
 }
 
-/// By the position of the entry.
-pub type Annexes = BTreeMap<Position, Annex>;
-
 impl Annex {
-    pub(crate) fn extend(&mut self, Annex { level, grounds, tray_pay }: Annex) {
+    pub(crate) fn extend(&mut self, more: Annex) {
+        let Annex { level, grounds, tray_pay, dues, all_dues, round } = more;
+        self.dues.extend(dues);
+        (self.all_dues, self.round) = (all_dues.or(self.all_dues), round.or(self.round));
         self.level = level.or(self.level);
         self.grounds.extend(grounds);
         self.tray_pay = tray_pay.or(self.tray_pay.take());

@@ -7,22 +7,26 @@ use indexmap::IndexMap;
 use pitlink_rules::Money;
 
 use crate::{
-    Annexes, Books, Changes, Controls, Epoch, Fault, FloorVersion, History, Hit, HitId, Level,
-    Link, LinkName, PitName, Position, Profile, Regime, Revocation, Staff, Table, TableName,
-    UserName, WrongSwipes,
+    Annexes, Books, Changes, Controls, Epoch, Fault, FloorVersion, History, Hit, HitAnnex, HitId,
+    Level, Link, LinkName, PitName, Position, Profile, Regime, Revocation, Staff, Supplement,
+    Table, TableName, UserName, WrongSwipes,
 };
 
-/// Its size depends on the floor, never on how long the tables have played.
+/// Its size depends on the floor and on the awards that are owed, never on how long the tables have
+/// played.
 #[derive(Clone, Debug, Default)]
 pub struct Ledger {
     pub(crate) head: Head,
     pub(crate) regime: Regime,
+    pub(crate) supplement: Supplement,
     pub(crate) links: BTreeMap<LinkName, Link>,
     /// Hashed, since every event looks here, and kept in the order of the names.
     pub(crate) tables: IndexMap<TableName, Table, FixedState>,
     pub(crate) staff: BTreeMap<UserName, Staff>,
-    /// The hits that tables list.
+    /// The hits that tables list, and those whose dues are open.
     pub(crate) hits: BTreeMap<HitId, Hit>,
+    /// Of those hits, unless it is blank.
+    pub(crate) hit_annexes: BTreeMap<HitId, HitAnnex>,
     /// The tables on the floor, by pit.
     pub(crate) pits: BTreeMap<PitName, BTreeSet<TableName>>,
     pub(crate) changes: Changes,
@@ -82,8 +86,7 @@ impl Ledger {
     pub fn restore(stored: Stored, history: &dyn History) -> Result<Ledger, Fault> {
         let mut ledger = Ledger { head: stored.head, ..Ledger::default() };
         for &id in stored.tables.iter().flat_map(|table| &table.hits) {
-            let hit = history.hit(id)?.ok_or_else(|| Fault(format!("hit {id} is not stored")))?;
-            ledger.hits.insert(id, hit);
+            ledger.hits.insert(id, stored_hit(history, id)?);
         }
         ledger.links = stored.links.into_iter().map(|l| (l.spec.name.clone(), l)).collect();
         ledger.tables = stored.tables.into_iter().map(|t| (t.spec.name.clone(), t)).collect();
@@ -92,10 +95,20 @@ impl Ledger {
         Ok(ledger)
     }
 
-    /// Puts the stored [`Ledger::regime`] back into a restored ledger.
-    #[must_use]
-    pub fn under(self, regime: Regime) -> Ledger {
-        Ledger { regime, ..self }
+    /// Puts the stored [`Ledger::regime`] and [`Ledger::supplement`] back into a restored ledger.
+    pub fn under(
+        mut self,
+        regime: Regime,
+        supplement: Supplement,
+        history: &dyn History,
+    ) -> Result<Ledger, Fault> {
+        for &id in supplement.open_dues.values().flat_map(|open| &open.hits) {
+            self.hits.insert(id, stored_hit(history, id)?);
+        }
+        for &id in self.hits.keys() {
+            self.hit_annexes.extend(history.hit_annex(id)?.map(|annex| (id, annex)));
+        }
+        Ok(Ledger { regime, supplement, ..self })
     }
 
     /// What has changed since the last call. It must be in the history before the next `apply`.
@@ -115,6 +128,27 @@ impl Ledger {
     /// Stored with the head.
     pub fn regime(&self) -> &Regime {
         &self.regime
+    }
+
+    pub fn supplement(&self) -> &Supplement {
+        &self.supplement
+    }
+
+    /// Those that an operator revoked, then those that the books have on a pit's word.
+    pub fn revocations(&self) -> impl Iterator<Item = &Revocation> {
+        let recalled = self.supplement.recalled_revocations.iter().map(|it| &it.revocation);
+        self.head.revocations.iter().chain(recalled)
+    }
+
+    /// Of a hit that is unsettled, in its table's view, or has open dues.
+    pub fn hit_annex(&self, id: HitId) -> Option<&HitAnnex> {
+        self.hit_annexes.get(&id)
+    }
+
+    /// The awards that are owed or owed back, table by table.
+    pub fn open_dues(&self) -> impl Iterator<Item = (&Hit, &HitAnnex)> {
+        let ids = self.supplement.open_dues.values().flat_map(|open| &open.hits);
+        ids.filter_map(|id| self.hits.get(id).zip(self.hit_annexes.get(id)))
     }
 
     pub fn head(&self) -> &Head {
@@ -170,4 +204,8 @@ impl Ledger {
         }
         Some(link)
     }
+}
+
+fn stored_hit(history: &dyn History, id: HitId) -> Result<Hit, Fault> {
+    history.hit(id)?.ok_or_else(|| Fault(format!("hit {id} is not stored")))
 }

@@ -5,7 +5,7 @@
 //! operations, so each later one has a stand-in here.
 
 use crate::cause::Denial;
-use crate::{Annex, Build, Code, Level, Operation, Refusal, Topic};
+use crate::{Build, Code, Level, Operation, Refusal, Topic};
 
 /// The refusal to enter in the journal. To reword a sentence of [`crate::cause`], first copy it here.
 pub(crate) fn refusal(level: Level, denial: &Denial) -> Refusal {
@@ -21,9 +21,10 @@ pub(crate) fn refusal(level: Level, denial: &Denial) -> Refusal {
     refusal
 }
 
-/// The annex to keep, of one that the rules have made.
-pub(crate) fn annex(level: Level, annex: Annex) -> Option<Annex> {
-    (level > Level::ZERO).then_some(annex)
+/// Something that level 0 goes without. The rules are written to fall back on their level 0 form
+/// wherever this is `None`: with no annex and no supplement, nothing is owed, claimed or remembered.
+pub(crate) fn later<T>(level: Level, thing: T) -> Option<T> {
+    (level > Level::ZERO).then_some(thing)
 }
 
 impl Build {
@@ -37,7 +38,9 @@ impl Code {
     /// What a reader of level 0 is given in its place, if that has no such code.
     pub fn stand_in(self) -> Option<Code> {
         match self {
-            Code::UpgradeNeeded | Code::UpgradeBlocked => Some(Code::NotPermitted),
+            Code::UpgradeNeeded | Code::UpgradeBlocked | Code::Fenced => Some(Code::NotPermitted),
+            Code::AlreadyPaid | Code::NotOwed => Some(Code::NotPayable),
+            Code::NotAwaited => Some(Code::AlreadyOpen),
             Code::Unrecognized => Some(Code::Malformed),
             _ => None,
         }
@@ -47,6 +50,16 @@ impl Code {
 impl Operation {
     /// What a reader of level 0 finds in the journal in its place, if that has no such operation.
     pub fn stand_in(&self) -> Option<Operation> {
-        (self.level() > Level::ZERO).then_some(Operation::Note(Topic::Membership))
+        let topic = match self {
+            Operation::Upgrade(_) | Operation::RecordBuild(_) | Operation::TakeOver(_) => {
+                Topic::Membership
+            }
+            Operation::Pay { .. } | Operation::Recollect { .. } | Operation::ComeHome(_) => {
+                Topic::Backup
+            }
+            // Its reports list these among the exceptions.
+            _ => Topic::Security,
+        };
+        later(self.level(), Operation::Note(topic))
     }
 }

@@ -16,11 +16,13 @@ mod books;
 mod cause;
 mod changes;
 mod command;
+mod dues;
 mod event;
 pub mod faults;
 mod floor;
 mod history;
 mod hit;
+mod hold;
 mod ids;
 mod journal;
 mod ledger;
@@ -29,19 +31,22 @@ mod level_zero;
 pub mod limits;
 mod link;
 mod meter;
+mod past;
 mod refusal;
 mod round;
 mod seat;
 mod staff;
+mod supplement;
 mod table;
 mod view;
 
 pub use books::{Balance, Books};
 pub use cause::Ground;
-pub use changes::Changes;
+pub use changes::{Annexes, Changes};
 pub use command::{
     Adjustment, AdjustmentKind, Answer, Command, MeterPath, Operation, Request, Topic, Verdict,
 };
+pub use dues::{Counter, DuePosting, Dues, Handover, HitAnnex, Method, Payment, PaymentStatus};
 pub use event::{Action, Delivery, Event, EventId, Keying, Lost, Recall, RoundId, Stake, Start};
 pub use floor::{
     Controls, Finding, FixedPays, Floor, LinkKind, LinkSpec, LinkTerms, MeterSpec, Order, Profile,
@@ -49,21 +54,27 @@ pub use floor::{
 };
 pub use history::{Fault, History, MemoryHistory};
 pub use hit::{Award, Decision, Doubt, Hit, HitState, HitStatus, Working};
+pub use hold::{
+    Attendance, Briefing, Claim, ClosedClaim, Hold, Homecoming, Presence, RecalledRevocation,
+    Recollection, Roll, Testimony,
+};
 pub use ids::{
-    CertificateSerial, ClusterName, Epoch, FloorVersion, HitId, Incarnation, LinkName, NodeId,
-    PitName, Position, RequestId, RoundNumber, Sequence, SiteName, TableName, Timestamp, UserName,
-    ZoneName,
+    CageName, CardPrint, CertificateSerial, ClusterName, Epoch, FloorVersion, HitId, Incarnation,
+    Instance, LinkName, NodeId, OutboxId, PitName, Position, RequestId, RoundNumber, Sequence,
+    SiteName, TableName, Timestamp, UserName, ZoneName,
 };
 pub use journal::{
-    Account, Annex, Annexes, Entry, EventFact, Fact, Posting, Readings, RequestFact, TrayPay,
+    Account, Annex, Entry, EventFact, Fact, Posting, Readings, RequestFact, TrayPay,
 };
 pub use ledger::{Head, Ledger, Stored};
 pub use level::{BinaryDigest, Build, Level, Regime, Version};
 pub use link::Link;
 pub use meter::{Flow, Meter, Place, Queue, Reversal, Step, Voiding};
+pub use past::{FormerPit, FormerTerms, Past, Prize, Stray};
 pub use refusal::{Code, Refusal};
 pub use round::{Booking, Contribution, Mark, MarkState, Phase, Round};
 pub use seat::{Seat, Seats, Sensor, Spot, SpotError};
 pub use staff::{CardDigest, Origin, Rank, Revocation, Staff, WrongSwipes};
+pub use supplement::{Controller, OpenDues, Supplement, Takeover};
 pub use table::{Cursor, Table};
-pub use view::{LinkView, MeterReading, MeterView, PitFloor, TableView, Wait};
+pub use view::{LinkView, MeterReading, MeterView, PitFloor, TableAnnex, TableView, Wait};

@@ -38,3 +38,19 @@ pub const REVOCATIONS_MAX: usize = 1_000;
 /// The journal repeats every account's books after this many entries, or a few more where one
 /// decision makes many awards. So no reader has to add it up from the start.
 pub const READINGS_INTERVAL: u64 = 10_000;
+/// Of a payment's reference into the casino's own records.
+pub const REFERENCE_BYTES_MAX: usize = 100;
+/// The awards that are owed at one table and that its console lists, oldest first. The cage sees all.
+pub const OWED_LISTED_MAX: usize = 100;
+/// Changes of payout order or house prize that a table remembers for its earlier rounds.
+pub const FORMER_TERMS_MAX: usize = 32;
+pub(crate) const FORMER_PITS_MAX: usize = 8;
+/// Stray rounds of one table that can still take events. A controller sends its rounds in turn.
+pub(crate) const STRAYS_MAX: usize = 8;
+/// Stray rounds are numbered from the next after this, which no table reaches.
+pub const STRAY_ROUNDS_FROM: u64 = 1_000_000_000_000;
+/// Recalled awards that may wait to be booked.
+pub(crate) const CLAIMS_MAX: usize = 10_000;
+pub(crate) const PAYMENTS_RECALLED_MAX: usize = 16;
+/// Awards that a table remembers, for a cluster that forgets.
+pub const RECOLLECTIONS_MAX: usize = 500;

@@ -74,6 +74,10 @@ id_enum! {
 
         UpgradeNeeded = "upgrade-needed",
         UpgradeBlocked = "upgrade-blocked",
+        AlreadyPaid = "already-paid",
+        NotOwed = "not-owed",
+        NotAwaited = "not-awaited",
+        Fenced = "fenced",
         /// A code of a later version, which the sentence names.
         Unrecognized = "unrecognized",
     }

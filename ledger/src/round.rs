@@ -225,7 +225,7 @@ impl Round {
 
     /// The first decision on a meter closes the round's hits there: were one more let in, the
     /// amounts of those already decided would change.
-    fn require_not_closed(
+    pub(crate) fn require_not_closed(
         &self,
         mark: &Mark,
         closed: fn(&MeterName) -> Denial,

@@ -4,7 +4,7 @@ use std::fmt;
 
 use pitlink_rules::id_enum;
 
-use crate::{CertificateSerial, NodeId, PitName, SiteName, Timestamp, UserName};
+use crate::{CardPrint, CertificateSerial, NodeId, PitName, SiteName, Timestamp, UserName};
 
 id_enum! {
     pub enum Rank as "staff role" {
@@ -16,6 +16,12 @@ id_enum! {
 /// A salted hash of a card's token. The token itself never reaches the ledger.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct CardDigest(pub [u8; 32]);
+
+impl CardDigest {
+    pub(crate) fn print(&self) -> CardPrint {
+        CardPrint(self.0.iter().fold(0, |print, byte| print.rotate_left(8) ^ u64::from(*byte)))
+    }
+}
 
 impl fmt::Debug for CardDigest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -2,9 +2,11 @@
 
 use pitlink_rules::{MeterName, Money};
 
+use crate::limits::OWED_LISTED_MAX;
 use crate::{
-    Books, Cursor, Epoch, Floor, FloorVersion, Hit, HitId, HitState, Ledger, LinkKind, LinkName,
-    MeterPath, PitName, Position, Round, Spot, Table, TableName, arbitration,
+    Books, Briefing, Cursor, Epoch, Floor, FloorVersion, FormerTerms, Hit, HitAnnex, HitId,
+    HitState, Ledger, LinkKind, LinkName, MeterPath, PitName, Position, Presence, Roll, Round,
+    Spot, Supplement, Table, TableName, arbitration,
 };
 
 /// The part of the floor that one pit needs: its tables and their links.
@@ -53,6 +55,20 @@ pub struct TableView {
     /// The latest round's hits, and earlier ones that are unsettled or news to the table.
     pub hits: Vec<Hit>,
     pub waits: Vec<Wait>,
+}
+
+/// What level 1 tells an agent with each view of a table, unless there is nothing to tell.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TableAnnex {
+    pub table: TableName,
+    /// That of the view.
+    pub version: Position,
+    /// Of the view's hits and of `owed`.
+    pub hits: Vec<HitAnnex>,
+    /// The oldest awards that are owed or owed back. `None` if the agent has been told already.
+    pub owed: Option<Vec<Hit>>,
+    /// Those that the view's rounds were dealt on.
+    pub terms: Vec<FormerTerms>,
 }
 
 /// Why a confirmed hit has no amount yet: the hit at this table and spot is undecided.
@@ -107,8 +123,13 @@ impl Ledger {
             meter: meter.name.clone(),
             amount: meter.books.amount,
             reserve: meter.books.reserve,
-            would_remain: (meter.queue.is_some())
-                .then(|| arbitration::remainder(meter, link.spec.order, &self.hits)),
+            would_remain: (meter.queue.is_some()).then(|| {
+                arbitration::remainder(
+                    meter,
+                    |hit| self.order_for(hit, link.spec.order),
+                    &self.hits,
+                )
+            }),
         });
         Some(LinkView { link: name.clone(), version: link.version, meters: meters.collect() })
     }
@@ -137,6 +158,52 @@ impl Ledger {
             waits: hits.iter().filter_map(|hit| self.wait(hit)).collect(),
             hits,
         })
+    }
+
+    /// The entry that last changed what is owed at a table. Zero while nothing is.
+    pub fn dues_version(&self, name: &TableName) -> Position {
+        self.supplement.open_dues.get(name).map(|open| open.version).unwrap_or_default()
+    }
+
+    /// `None` where it would say nothing.
+    pub fn table_annex(&self, name: &TableName, list_owed: bool) -> Option<TableAnnex> {
+        let table = self.tables.get(name)?;
+        let open = self.supplement.open_dues.get(name).filter(|_| list_owed);
+        let owed = || open.into_iter().flat_map(|open| &open.hits).take(OWED_LISTED_MAX);
+        let ids = table.hits.iter().chain(owed().filter(|id| !table.hits.contains(id)));
+        let hits: Vec<_> = ids.filter_map(|id| self.hit_annexes.get(id)).cloned().collect();
+        let rounds = || {
+            let of_hits = table.hits.iter().filter_map(|id| Some(self.hits.get(id)?.round));
+            of_hits.chain([table.round_number()])
+        };
+        let terms = self.supplement.pasts.get(name).into_iter().flat_map(|past| &past.terms);
+        let terms: Vec<_> =
+            terms.filter(|it| rounds().any(|round| it.cover(round))).cloned().collect();
+        (list_owed || !hits.is_empty() || !terms.is_empty()).then(|| TableAnnex {
+            table: name.clone(),
+            version: table.version,
+            owed: list_owed.then(|| owed().filter_map(|id| self.hits.get(id)).cloned().collect()),
+            hits,
+            terms,
+        })
+    }
+
+    pub fn briefing(&self, pit: &PitName) -> Briefing {
+        let Supplement { hold, reopened, .. } = &self.supplement;
+        let attendance = hold.as_ref().and_then(|hold| hold.pits.get(pit));
+        let cards = self.staff().flat_map(|member| {
+            member.former_cards.iter().chain(member.revoked.then_some(&member.card))
+        });
+        Briefing {
+            level: self.level(),
+            on_hold: self.head.reconciling,
+            awaited: attendance.is_some_and(|it| it.presence != Presence::Back),
+            reopened: *reopened,
+            roll: Roll {
+                cards: cards.map(|card| card.print()).collect(),
+                certificates: self.revocations().cloned().collect(),
+            },
+        }
     }
 
     fn wait(&self, hit: &Hit) -> Option<Wait> {

@@ -1,6 +1,6 @@
 //! The service that agents call.
 
-use pitlink_ledger::{Operation, Origin, PitName};
+use pitlink_ledger::{Answer, Ledger, Operation, Origin, PitName, faults, refusal};
 use pitlink_proto::pb::agent_service_server::AgentService;
 use pitlink_proto::tls::{Peer, Role};
 use pitlink_proto::{Submission, Wire, announced, pb};
@@ -41,7 +41,18 @@ impl AgentService for State {
         request: Request<pb::SwipeRequest>,
     ) -> Result<Response<pb::SwipeResponse>, Status> {
         let pit = pit_of(&request)?;
-        let submission = Submission::from_wire(request.into_inner().submission)?;
+        let pb::SwipeRequest { submission, instance } = request.into_inner();
+        let submission = Submission::from_wire(submission)?;
+        let holds = |ledger: &Ledger| {
+            let holder = ledger.supplement().controllers.get(&pit).map(|it| it.instance.0);
+            holder.zip(instance).is_none_or(|(holder, caller)| holder == caller)
+                || faults::planted("no-fencing")
+        };
+        if !holds(&*self.replica.ledger().await) {
+            let refusal = Some(refusal!(Fenced, "Another controller has pit {pit}. Use that one."));
+            let answer = Answer { position: None, refusal }.to_wire();
+            return Ok(Response::new(pb::SwipeResponse { answer, ..Default::default() }));
+        }
         if admin_service::is_reserved(submission.id) {
             return Err(Status::invalid_argument(
                 "That request id is reserved. Draw another. [malformed]",
@@ -55,10 +66,15 @@ impl AgentService for State {
 
         let ledger = self.replica.ledger().await;
         let name = voided.or(hit.map(|hit| hit.table));
-        let name =
-            name.filter(|name| ledger.table(name).is_some_and(|table| table.spec.pit == pit));
-        let table = name.and_then(|name| ledger.table_view(&name)).to_wire();
-        Ok(Response::new(pb::SwipeResponse { answer: answer.to_wire(), table }))
+        let ours = |name: &_| ledger.table(name).is_some_and(|table| table.spec.pit == pit);
+        let name = name.filter(|name| ours(name) && holds(&ledger));
+        let greeted = name.as_ref().filter(|_| instance.is_some());
+        Ok(Response::new(pb::SwipeResponse {
+            answer: answer.to_wire(),
+            table: name.as_ref().and_then(|name| ledger.table_view(name)).to_wire(),
+            annex: greeted.and_then(|name| ledger.table_annex(name, true)).to_wire(),
+            bookmark: greeted.map(|_| self.replica.bookmark(&ledger)).to_wire(),
+        }))
     }
 }
 

@@ -8,7 +8,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use pitlink_ledger::limits::BATCH_EVENTS_MAX;
-use pitlink_ledger::{Build, Changes, Ledger, PitName, TableName};
+use pitlink_ledger::{Build, Changes, Instance, Ledger, PitName, TableName};
+use pitlink_proto::Attendant;
 use tokio::sync::{Notify, Semaphore, watch};
 use tokio::time::Instant;
 
@@ -30,10 +31,20 @@ pub(crate) struct Fanout {
 
 struct Inbox {
     build: Build,
+    /// From its greeting on.
+    life: Mutex<Option<Life>>,
     news: Mutex<News>,
     wake: Notify,
     /// Shared by all of a pit's sessions.
     allowance: Arc<Semaphore>,
+}
+
+struct Life {
+    instance: Instance,
+    fenced: bool,
+    /// When the last pulse that it echoed was sent, or else when it greeted.
+    seen: Instant,
+    has_echoed: bool,
 }
 
 #[derive(Default)]
@@ -62,22 +73,37 @@ impl Fanout {
             |inbox| inbox.allowance.clone(),
         );
         let news = Mutex::new(News { everything: true, tables: BTreeSet::new() });
-        let inbox = Arc::new(Inbox { build, news, wake: Notify::new(), allowance });
+        let inbox =
+            Arc::new(Inbox { build, life: Mutex::default(), news, wake: Notify::new(), allowance });
         inboxes.push(inbox.clone());
         Some(Subscription { fanout: self.clone(), pit: pit.clone(), inbox })
     }
 
-    /// The pits that have a session on this node.
+    /// The pits that can play through this node.
     pub fn pits(&self) -> Vec<PitName> {
-        lock(&self.pits).keys().cloned().collect()
+        let plays = |inbox: &Arc<Inbox>| lock(&inbox.life).as_ref().is_none_or(|it| !it.fenced);
+        let pits = lock(&self.pits);
+        pits.iter().filter(|(_, all)| all.iter().any(plays)).map(|(pit, _)| pit.clone()).collect()
     }
 
-    /// What each of those runs, by its latest session.
+    /// What each pit with a session runs, by its latest.
     pub fn agents(&self) -> Vec<(PitName, Build)> {
         let pits = lock(&self.pits);
         pits.iter()
             .filter_map(|(pit, all)| Some((pit.clone(), all.last()?.build.clone())))
             .collect()
+    }
+
+    pub fn attendants(&self) -> Vec<Attendant> {
+        let attendant = |pit: &PitName, inbox: &Inbox| {
+            let &Life { instance, fenced, seen, has_echoed } = lock(&inbox.life).as_ref()?;
+            // Rounded up, since it travels in milliseconds and must not flatter the agent.
+            let silence = seen.elapsed() + Duration::from_millis(1);
+            Some(Attendant { pit: pit.clone(), instance, fenced, silence, has_echoed })
+        };
+        let pits = lock(&self.pits);
+        let all = pits.iter().flat_map(|(pit, all)| all.iter().map(move |inbox| (pit, inbox)));
+        all.filter_map(|(pit, inbox)| attendant(pit, inbox)).collect()
     }
 
     pub fn meter_beats(&self) -> watch::Receiver<()> {
@@ -122,6 +148,23 @@ impl Fanout {
 }
 
 impl Subscription {
+    pub fn build(&self) -> &Build {
+        &self.inbox.build
+    }
+
+    pub fn attend(&self, instance: Instance) {
+        let life = Life { instance, fenced: false, seen: Instant::now(), has_echoed: false };
+        *lock(&self.inbox.life) = Some(life);
+    }
+
+    pub fn echoed(&self, sent: Instant) {
+        lock(&self.inbox.life).iter_mut().for_each(|it| (it.seen, it.has_echoed) = (sent, true));
+    }
+
+    pub fn fence(&self) {
+        lock(&self.inbox.life).iter_mut().for_each(|life| life.fenced = true);
+    }
+
     pub async fn changed(&self) {
         self.inbox.wake.notified().await;
     }
@@ -147,7 +190,7 @@ impl Drop for Subscription {
     }
 }
 
-/// These locks guard sets of names, which no panic can leave half made.
+/// These locks guard plain values, which no panic can leave half made.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

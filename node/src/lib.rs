@@ -11,6 +11,9 @@ mod binary;
 mod build;
 mod config;
 mod fanout;
+mod follow_service;
+mod greeting;
+mod homecoming;
 mod metrics;
 mod observer;
 mod operator_service;
@@ -22,6 +25,7 @@ mod session;
 mod state;
 mod tally;
 mod upgrade_service;
+mod views;
 
 pub use config::{Config, Dial, Snapshots, TimingPreset};
 pub use server::{Node, NodeError};

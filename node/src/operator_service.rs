@@ -1,8 +1,9 @@
 //! The service that operators and auditors call.
 
+use std::cmp::Reverse;
 use std::time::Duration;
 
-use pitlink_ledger::{Finding, Floor, Hit, HitId, Origin, RequestId, Subject};
+use pitlink_ledger::{Finding, Floor, HitId, Origin, RequestId, Subject};
 use pitlink_proto::pb::operator_service_server::OperatorService;
 use pitlink_proto::tls::{Peer, Role};
 use pitlink_proto::{Submission, Wire, pb};
@@ -25,7 +26,15 @@ impl OperatorService for State {
         };
         let submission = Submission::from_wire(request.into_inner().submission)?;
         let (answer, hit) = State::submit(self, submission, Origin::Operator(name)).await?;
-        Ok(Response::new(pb::SubmitResponse { answer: answer.to_wire(), hit: hit.to_wire() }))
+        let annex = match hit.as_ref().map(|hit| hit.id) {
+            Some(id) => self.read_archive(move |archive| archive.hit_annex(id)).await?.to_wire(),
+            None => None,
+        };
+        Ok(Response::new(pb::SubmitResponse {
+            answer: answer.to_wire(),
+            hit: hit.to_wire(),
+            annex,
+        }))
     }
 
     async fn get_answer(
@@ -95,18 +104,31 @@ impl OperatorService for State {
         &self,
         request: Request<pb::ListHitsRequest>,
     ) -> Reply<pb::ListHitsResponse> {
-        let pb::ListHitsRequest { before, limit, unsettled } = request.into_inner();
-        let before = before.map(HitId);
-        let limit = page(limit);
+        let pb::ListHitsRequest { before, limit, unsettled, owed } = request.into_inner();
+        let (before, limit) = (before.map(HitId), page(limit));
         self.catch_up().await?;
-        let hits: Vec<Hit> = if unsettled {
-            let ledger = self.replica.ledger().await;
-            let earlier = ledger.unsettled_hits().filter(|hit| before.is_none_or(|id| hit.id < id));
-            earlier.collect::<Vec<_>>().into_iter().rev().take(limit).cloned().collect()
+        let ledger = self.replica.ledger().await;
+        let reopened = ledger.supplement().reopened.0;
+        let (hits, annexes) = if unsettled || owed {
+            let mut hits: Vec<_> = match owed {
+                true => ledger.open_dues().map(|(hit, _)| hit).filter(|_| !unsettled).collect(),
+                false => ledger.unsettled_hits().collect(),
+            };
+            hits.retain(|hit| before.is_none_or(|id| hit.id < id));
+            hits.sort_by_key(|hit| Reverse(hit.id));
+            hits.truncate(limit);
+            let annexes = hits.iter().filter_map(|hit| ledger.hit_annex(hit.id));
+            (hits.iter().map(|hit| hit.to_wire()).collect(), annexes.map(Wire::to_wire).collect())
         } else {
-            self.read_archive(move |archive| archive.hits(before, limit)).await?
+            drop(ledger);
+            let reading = self.read_archive(move |archive| {
+                let hits = archive.hits(before, limit)?;
+                let ids = hits.last().zip(hits.first()).map(|(old, new)| old.id..new.id.next());
+                Ok((hits.to_wire(), archive.hit_annexes(ids.unwrap_or_default())?.to_wire()))
+            });
+            reading.await?
         };
-        Ok(Response::new(pb::ListHitsResponse { hits: hits.to_wire() }))
+        Ok(Response::new(pb::ListHitsResponse { hits, annexes, reopened }))
     }
 
     async fn read_journal(

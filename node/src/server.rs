@@ -25,7 +25,9 @@ use crate::observer::NodeObserver;
 use crate::overview::Overview;
 use crate::quorum::{self, Contact};
 use crate::state::State;
-use crate::{Config, access, admin_service, backup_service, build, upgrade_service};
+use crate::{
+    Config, access, admin_service, backup_service, build, follow_service, upgrade_service,
+};
 
 const HAND_OVER_TIMEOUT: Duration = Duration::from_secs(2);
 
@@ -176,7 +178,12 @@ fn routes(state: &State, health: &HealthReporter) -> Result<Routes, NodeError> {
         .add_service(tonic_health::pb::health_server::HealthServer::new(health))
         .add_service(reflection().build_v1().map_err(broken)?)
         .add_service(reflection().build_v1alpha().map_err(broken)?);
-    let services = [admin_service::add_to, backup_service::add_to, upgrade_service::add_to];
+    let services = [
+        admin_service::add_to,
+        backup_service::add_to,
+        follow_service::add_to,
+        upgrade_service::add_to,
+    ];
     let routes = services.iter().fold(routes, |routes, add_to| add_to(routes, state));
     let gate =
         axum::middleware::from_fn_with_state(access::Gate::new(state.clone()), access::guard);

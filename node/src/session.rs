@@ -1,21 +1,26 @@
 //! One agent's stream: events up; answers, meters and awards down.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
 use pitlink_ledger::limits::BATCH_EVENTS_MAX;
-use pitlink_ledger::{Answer, Command, Ledger, LinkName, PitName, Position, Refusal, refusal};
-use pitlink_proto::{Wire, pb};
+use pitlink_ledger::{
+    Answer, Command, Controller, Homecoming, Level, PitName, Refusal, faults, refusal,
+};
+use pitlink_proto::{Tenure, Wire, pb};
 use tokio::sync::{Semaphore, mpsc};
+use tokio::time::{Instant, timeout};
 use tonic::{Status, Streaming};
 
 use crate::fanout::Subscription;
+use crate::greeting::{self, Greeting};
+use crate::homecoming::{self, Lull};
 use crate::quorum::Contact;
 use crate::salvage;
 use crate::state::State;
+use crate::views::Views;
 
 /// Requests of one stream that may await their commit. Beyond it the stream is not read, so an
 /// agent that floods only slows itself.
@@ -29,13 +34,20 @@ pub(crate) struct Session {
     state: State,
     pit: PitName,
     subscription: Subscription,
-    /// The pit's links, and the version of each that the agent has.
-    links: BTreeMap<LinkName, Position>,
+    began: Instant,
+    /// `None` for an agent of level 0.
+    controller: Option<Controller>,
+    tenure: Tenure,
+    /// As this session last told it.
+    told_tenure: Tenure,
+    lull: Lull,
 }
 
 impl Session {
     pub fn new(state: State, pit: PitName, subscription: Subscription) -> Session {
-        Session { state, pit, subscription, links: BTreeMap::new() }
+        let (began, (controller, tenure, told_tenure)) = (Instant::now(), Default::default());
+        let lull = Lull { due: None, since: began };
+        Session { state, pit, subscription, began, controller, tenure, told_tenure, lull }
     }
 
     pub async fn run(mut self, requests: Streaming<pb::SessionRequest>, responses: Responses) {
@@ -61,6 +73,10 @@ impl Session {
         mut requests: Streaming<pb::SessionRequest>,
         responses: &Responses,
     ) -> Result<(), Status> {
+        if self.subscription.build().newest_level > Level::ZERO {
+            self.greet(&mut requests).await?;
+        }
+        let mut views = Views::new(self.pit.clone(), self.controller.is_some());
         let mut contact = self.state.contact.clone();
         contact.mark_unchanged();
         let mut meter_beats = self.state.fanout.meter_beats();
@@ -68,8 +84,7 @@ impl Session {
         let mut listening = true;
         let mut response = pb::SessionResponse { pulse: Some(self.pulse()), ..Default::default() };
         loop {
-            let replica = self.state.replica.clone();
-            self.add_views(&*replica.ledger().await, &mut response);
+            self.add_news(&mut views, &mut response).await?;
             let message = std::mem::take(&mut response);
             if message != response {
                 let sent = responses.send_timeout(Ok(message), READER_PATIENCE).await;
@@ -78,17 +93,31 @@ impl Session {
             if !listening && in_flight.is_empty() {
                 return Ok(());
             }
+            if in_flight.is_empty()
+                && let Some(homecoming) = self.lull.take_if_over()
+            {
+                homecoming::come_home(&self.state, homecoming).await?;
+            }
             loop {
                 tokio::select! {
                     request = requests.message(),
                         if listening && in_flight.len() < REQUESTS_IN_FLIGHT_MAX =>
                     {
-                        if let Some(request) = request? {
-                            let (state, pit) = (self.state.clone(), self.pit.clone());
-                            in_flight.push(commit(state, pit, self.subscription.allowance(), request));
-                            continue;
+                        let Some(pb::SessionRequest { deliveries, word }) = request? else {
+                            listening = false;
+                            break;
+                        };
+                        if !deliveries.is_empty() {
+                            let (command, answers) = self.read(deliveries)?;
+                            let allowance = self.subscription.allowance();
+                            in_flight.push(commit(self.state.clone(), allowance, command, answers));
                         }
-                        listening = false;
+                        match word.and_then(|word| word.kind) {
+                            Some(pb::word::Kind::Echo(beat)) => self.take_echo(beat),
+                            Some(word) => break self.take_word(word).await?,
+                            None => {}
+                        }
+                        continue;
                     }
                     Some(answers) = in_flight.next() => response.acknowledgements = answers?,
                     // An answer is about to carry the views anyway.
@@ -106,66 +135,152 @@ impl Session {
         }
     }
 
-    fn pulse(&self) -> pb::Pulse {
-        pb::Pulse { node: self.state.id.0, leader: self.state.replica.status().leader.to_wire() }
+    async fn greet(&mut self, requests: &mut Streaming<pb::SessionRequest>) -> Result<(), Status> {
+        let first = timeout(READER_PATIENCE, requests.message()).await;
+        let first = first.map_err(|_| Status::deadline_exceeded("The agent sent no greeting."))?;
+        let greeting = Greeting::read(first?.unwrap_or_default())?;
+        self.controller = Some(greeting.controller);
+        self.subscription.attend(greeting.controller.instance);
+        self.tenure = greeting.hear(&self.state, &self.pit).await?;
+        Ok(())
     }
 
-    fn add_views(&mut self, ledger: &Ledger, response: &mut pb::SessionResponse) {
-        let mut news = self.subscription.take_news();
-        if news.everything {
-            let floor = ledger.pit_floor(&self.pit);
-            let unsent = |link: &pitlink_ledger::LinkSpec| (link.name.clone(), Position::default());
-            self.links = floor.floor.links.iter().map(unsent).collect();
-            news.tables.extend(floor.floor.tables.iter().map(|table| table.name.clone()));
-            response.floor = floor.to_wire();
+    fn pulse(&self) -> pb::Pulse {
+        let millis = u64::try_from(self.began.elapsed().as_millis()).unwrap_or(u64::MAX);
+        let beat = self.controller.map_or(0, |_| millis.max(1));
+        let leader = self.state.replica.status().leader.to_wire();
+        pb::Pulse { node: self.state.id.0, leader, beat }
+    }
+
+    fn take_echo(&self, beat: u64) {
+        self.subscription
+            .echoed(self.began + Duration::from_millis(beat).min(self.began.elapsed()));
+    }
+
+    async fn take_word(&self, word: pb::word::Kind) -> Result<(), Status> {
+        let (state, pit) = (&self.state, &self.pit);
+        match word {
+            pb::word::Kind::Recollect(told) => homecoming::recollect(state, pit, told).await,
+            pb::word::Kind::Homecoming(told) => {
+                let told = Homecoming::from_wire(pb::Homecoming { pit: pit.to_wire(), ..told })?;
+                let holder =
+                    state.replica.ledger().await.supplement().controllers.get(pit).copied();
+                // A copy of the holder's outbox cannot say that the holder is done.
+                if self.tenure == Tenure::Fenced && holder.map(|it| it.outbox) == told.outbox {
+                    return Ok(());
+                }
+                homecoming::come_home(state, told).await
+            }
+            pb::word::Kind::Greeting(_) | pb::word::Kind::Echo(_) => Ok(()),
         }
-        let ours = |name: &&_| ledger.table(name).is_some_and(|table| table.spec.pit == self.pit);
-        for view in news.tables.iter().filter(ours).filter_map(|name| ledger.table_view(name)) {
-            response.tables.push(view.to_wire());
-        }
-        for (name, sent) in &mut self.links {
-            if ledger.link(name).is_some_and(|link| link.version != *sent)
-                && let Some(view) = ledger.link_view(name)
-            {
-                *sent = view.version;
-                response.links.push(view.to_wire());
+    }
+
+    /// The tenure and the views come from one ledger, so a controller is shown nothing that was
+    /// committed after it lost its pit.
+    async fn add_news(
+        &mut self,
+        views: &mut Views,
+        response: &mut pb::SessionResponse,
+    ) -> Result<(), Status> {
+        let replica = self.state.replica.clone();
+        let ledger = loop {
+            let ledger = replica.ledger().await;
+            let Some(ours) = self.controller.filter(|_| ledger.level() > Level::ZERO) else {
+                break ledger;
+            };
+            let holder = ledger.supplement().controllers.get(&self.pit).map(|it| it.instance);
+            self.tenure = match self.tenure {
+                Tenure::Fenced => Tenure::Fenced,
+                _ if holder == Some(ours.instance) => Tenure::Holding,
+                Tenure::Holding if faults::planted("no-fencing") => Tenure::Holding,
+                Tenure::Holding => Tenure::Fenced,
+                Tenure::Untried => {
+                    drop(ledger);
+                    self.tenure = greeting::claim(&self.state, &self.pit, ours).await?;
+                    continue;
+                }
+            };
+            break ledger;
+        };
+        if std::mem::replace(&mut self.told_tenure, self.tenure) != self.tenure {
+            response.tenure = Some(self.tenure.to_wire());
+            if self.tenure == Tenure::Fenced {
+                tracing::warn!(pit = %self.pit, "a controller is fenced off, since another has its pit");
+                self.subscription.fence();
             }
         }
+
+        let news = self.subscription.take_news();
+        if news.everything {
+            let briefing = ledger.briefing(&self.pit);
+            if self.controller.is_some() {
+                response.briefing = briefing.to_wire();
+            } else {
+                let (pit, epoch) = (self.pit.clone(), ledger.head().epoch);
+                let due = Homecoming { pit, epoch, outbox: None, remembers: true };
+                self.lull = Lull { due: briefing.awaited.then_some(due), since: Instant::now() };
+            }
+        }
+        if self.tenure != Tenure::Fenced {
+            views.add(&ledger, news, response);
+        }
+        if self.controller.is_some() && *response != pb::SessionResponse::default() {
+            response.bookmark = replica.bookmark(&ledger).to_wire();
+        }
+        Ok(())
+    }
+
+    /// A request's events, and an answer for each in order. One without a readable identity has its
+    /// refusal already, since the ledger could not file it.
+    fn read(
+        &mut self,
+        messages: Vec<pb::Delivery>,
+    ) -> Result<(Command, Vec<pb::Acknowledgement>), Status> {
+        if messages.len() > BATCH_EVENTS_MAX {
+            let message =
+                format!("A request holds {BATCH_EVENTS_MAX} events at most. [limit-reached]");
+            return Err(Status::resource_exhausted(message));
+        }
+        let mut acknowledgements = Vec::with_capacity(messages.len());
+        let mut deliveries = Vec::with_capacity(messages.len());
+        for message in messages {
+            let id = message.event.as_ref().and_then(|event| event.id.clone());
+            let answer = match salvage::delivery(message) {
+                Ok(delivery) => {
+                    self.lull.watch(&delivery);
+                    deliveries.push(delivery);
+                    None
+                }
+                Err(cause) => {
+                    unrecorded(refusal!(Malformed, "The event has no usable identity: {cause}."))
+                }
+            };
+            acknowledgements.push(pb::Acknowledgement { id, answer });
+        }
+        let pit = self.pit.clone();
+        let command = match self.tenure {
+            Tenure::Fenced if self.state.replica.level() > Level::ZERO => {
+                Command::Strays { pit, deliveries }
+            }
+            _ => Command::Events { pit, deliveries },
+        };
+        Ok((command, acknowledgements))
     }
 }
 
-/// Commits a request's events, and answers each in order. One without a readable identity is
-/// refused here, since the ledger could not file it.
+/// Fills in the answers that are missing.
 async fn commit(
     state: State,
-    pit: PitName,
     allowance: Arc<Semaphore>,
-    request: pb::SessionRequest,
+    command: Command,
+    mut acknowledgements: Vec<pb::Acknowledgement>,
 ) -> Result<Vec<pb::Acknowledgement>, Status> {
-    if request.deliveries.len() > BATCH_EVENTS_MAX {
-        let message = format!("A request holds {BATCH_EVENTS_MAX} events at most. [limit-reached]");
-        return Err(Status::resource_exhausted(message));
-    }
-    let mut acknowledgements = Vec::with_capacity(request.deliveries.len());
-    let mut deliveries = Vec::with_capacity(request.deliveries.len());
-    for message in request.deliveries {
-        let id = message.event.as_ref().and_then(|event| event.id.clone());
-        let answer = match salvage::delivery(message) {
-            Ok(delivery) => {
-                deliveries.push(delivery);
-                None
-            }
-            Err(cause) => {
-                unrecorded(refusal!(Malformed, "The event has no usable identity: {cause}."))
-            }
-        };
-        acknowledgements.push(pb::Acknowledgement { id, answer });
-    }
-    if !deliveries.is_empty() {
-        let _permits =
-            allowance.acquire_many(deliveries.len().try_into().unwrap_or(u32::MAX)).await;
-        let answers = state.propose(&Command::Events { pit, deliveries }).await?;
-        let unanswered = acknowledgements.iter_mut().filter(|ack| ack.answer.is_none());
+    let unanswered = |ack: &&mut pb::Acknowledgement| ack.answer.is_none();
+    let events = acknowledgements.iter_mut().filter(unanswered).count();
+    if events > 0 {
+        let _permits = allowance.acquire_many(events.try_into().unwrap_or(u32::MAX)).await;
+        let answers = state.propose(&command).await?;
+        let unanswered = acknowledgements.iter_mut().filter(unanswered);
         unanswered.zip(answers).for_each(|(ack, answer)| ack.answer = answer.to_wire());
     }
     Ok(acknowledgements)

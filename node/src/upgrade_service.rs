@@ -17,7 +17,7 @@ use crate::state::State;
 /// It takes a barrier, a roll call and a commit.
 const RAISE_TIMEOUT: Duration = Duration::from_secs(8);
 /// An apply that hangs holds the ledger, and `status` is what people then run.
-const LEDGER_PATIENCE: Duration = Duration::from_millis(500);
+pub(crate) const LEDGER_PATIENCE: Duration = Duration::from_millis(500);
 
 pub(crate) fn add_to(routes: Routes, state: &State) -> Routes {
     routes.add_service(UpgradeServiceServer::new(state.clone()))

@@ -154,7 +154,7 @@ impl Admin {
     pub async fn survey_once_well(&self) -> anyhow::Result<(Survey, bool)> {
         let (deadline, mut goal) = (Instant::now() + self.timeout, None);
         loop {
-            let Survey { report, versions } = self.survey().await?;
+            let Survey { report, versions, jackpots } = self.survey().await?;
             // The journal moves on under load, so the goal is where it stood at the first quorum.
             let furthest = report.nodes.iter().filter_map(|node| node.journal_position).max();
             goal = goal.or(furthest.filter(|_| report.quorum && !versions.recording));
@@ -166,7 +166,7 @@ impl Admin {
                 && report.nodes.iter().all(well)
                 && !versions.recording;
             if ready || Instant::now() >= deadline {
-                return Ok((Survey { report, versions }, ready));
+                return Ok((Survey { report, versions, jackpots }, ready));
             }
             sleep(POLL_INTERVAL).await;
         }

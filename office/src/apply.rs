@@ -1,11 +1,15 @@
 //! Making a floor file the cluster's floor.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use pitlink_floor::floor_file::{Change, FloorFile, Note, change_warnings, diff};
-use pitlink_ledger::{FloorVersion, Operation, Subject, refusal};
+use pitlink_ledger::{Finding, Floor, FloorVersion, Level, Operation, Subject, refusal};
 use pitlink_proto::{Submission, pb};
 use serde::Serialize;
 
+use crate::admin::Admin;
 use crate::client::Connect;
+use crate::versions::{AgentBuild, listed};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
@@ -54,6 +58,9 @@ pub async fn apply(
         report.changes = diff(&current, floor);
         report.errors.extend(errors.into_iter().map(|error| locate(file, error)));
         report.warnings.extend(change_warnings(&current, floor).iter().map(|w| file.locate(w)));
+        report
+            .warnings
+            .extend(silent_pits(connect, &current, floor).await?.iter().map(|w| file.locate(w)));
 
         if mode == Mode::Apply && report.errors.is_empty() && !report.changes.is_empty() {
             let apply = Operation::ApplyFloor { floor: floor.clone(), over: version };
@@ -62,6 +69,42 @@ pub async fn apply(
         }
     }
     Ok(report)
+}
+
+/// A warning for each pit that the new floor changes, and that would not hear of it.
+async fn silent_pits(
+    connect: &impl Connect,
+    old: &Floor,
+    new: &Floor,
+) -> anyhow::Result<Vec<Finding>> {
+    let now: BTreeMap<_, _> = new.tables.iter().map(|table| (&table.name, table)).collect();
+    let relinked: BTreeSet<_> =
+        old.links.iter().filter(|it| new.link(&it.name) != Some(it)).map(|it| &it.name).collect();
+    let mut touched = BTreeMap::<_, Vec<_>>::new();
+    for table in &old.tables {
+        if now.get(&table.name) != Some(&table)
+            || table.sensors.iter().any(|it| relinked.contains(it))
+        {
+            touched.entry(&table.pit).or_default().push(table.name.to_string());
+        }
+    }
+    if touched.is_empty() {
+        return Ok(Vec::new());
+    }
+    let versions = Admin::connect(connect)?.survey().await?.versions;
+    let silent =
+        versions.agents.iter().filter(|agent| !agent.connected && versions.knows_every_pit());
+    let warning = |agent: &AgentBuild| {
+        let (pit, tables) = (&agent.pit, listed("table", touched.get(&agent.pit)?));
+        let fate = match versions.rules_level {
+            Level::ZERO => "Until `pitlink upgrade`, a hit at a table that has moved is lost.",
+            _ => "Its wagers and hits will count when it is back.",
+        };
+        let message =
+            format!("Pit {pit} is silent, and may deal on at {tables} by the old floor. {fate}");
+        Some(Finding { subject: Subject::Floor, key: "table", message })
+    };
+    Ok(silent.filter_map(warning).collect())
 }
 
 fn locate(file: &FloorFile, error: pb::FloorError) -> Note {

@@ -1,9 +1,11 @@
 //! Hits and what they were paid, newest first.
 
-use pitlink_ledger::{Hit, LinkName, TableName};
+use pitlink_ledger::{Hit, HitAnnex, LinkName, TableName};
+use pitlink_proto::pb;
 use serde::Serialize;
 
 use crate::client::Client;
+use crate::dues::HitWithDues;
 use crate::hit_record::HitRecord;
 
 /// A hit is listed if it meets every condition that is set.
@@ -18,21 +20,41 @@ pub struct Filter {
 }
 
 #[derive(Serialize)]
-pub struct Awards {
-    pub awards: Vec<HitRecord>,
+pub struct Awards<H = HitRecord> {
+    pub awards: Vec<H>,
     /// Whether the limit left some out.
     pub more: bool,
 }
 
 pub async fn awards(client: &Client, filter: &Filter, limit: usize) -> anyhow::Result<Awards> {
-    let same = |a: &str, b: &str| a.to_lowercase() == b.to_lowercase();
-    let wanted = |hit: &Hit| {
+    let Awards { awards, more } = awards_with_dues(client, filter, Which::All, limit).await?;
+    Ok(Awards { awards: awards.into_iter().map(|award| award.hit).collect(), more })
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Which {
+    All,
+    /// Owed, or owed back.
+    Owed,
+}
+
+pub async fn awards_with_dues(
+    client: &Client,
+    filter: &Filter,
+    which: Which,
+    limit: usize,
+) -> anyhow::Result<Awards<HitWithDues>> {
+    let (owed, same) =
+        (which == Which::Owed, |a: &str, b: &str| a.to_lowercase() == b.to_lowercase());
+    let wanted = |hit: &Hit, annex: Option<&HitAnnex>| {
         (!filter.jackpots || hit.share().is_some())
+            && (!owed || annex.is_some_and(|annex| annex.dues.are_open()))
             && filter.table.as_ref().is_none_or(|table| same(table.as_str(), hit.table.as_str()))
             && filter.link.as_ref().is_none_or(|link| same(link.as_str(), hit.link.as_str()))
     };
-    let hits = client.hits(filter.unsettled, wanted, limit.saturating_add(1)).await?;
-    let controls = client.floor(None).await?.1.controls;
-    let awards = hits.iter().take(limit).map(|hit| HitRecord::flagged(hit, &controls)).collect();
-    Ok(Awards { awards, more: hits.len() > limit })
+    let request = pb::ListHitsRequest { unsettled: filter.unsettled, owed, ..Default::default() };
+    let (hits, reopened) = client.annexed_hits(request, wanted, limit.saturating_add(1)).await?;
+    let (controls, more) = (client.floor(None).await?.1.controls, hits.len() > limit);
+    let record = |(hit, annex)| HitWithDues::new(&hit, annex, &controls, reopened);
+    Ok(Awards { awards: hits.into_iter().take(limit).map(record).collect(), more })
 }

@@ -1,5 +1,6 @@
 //! An operator's connection to the cluster: any node will do, and each is tried in turn.
 
+use std::collections::BTreeMap;
 use std::ops::Deref;
 use std::path::Path;
 use std::sync::Arc;
@@ -9,7 +10,7 @@ use std::time::Duration;
 use anyhow::{Context, bail, ensure};
 use pitlink_floor::config_file;
 use pitlink_ledger::{
-    Answer, Books, Floor, FloorVersion, Hit, HitId, MeterReading, Position, RequestId, refusal,
+    Answer, Books, Floor, FloorVersion, Hit, HitAnnex, MeterReading, Position, RequestId, refusal,
 };
 use pitlink_proto::pb::operator_service_client::OperatorServiceClient;
 use pitlink_proto::tls::{self, Address, Credentials, TlsFiles};
@@ -133,6 +134,13 @@ impl Client {
 
     /// A refusal is an error that downcasts to [`pitlink_ledger::Refusal`].
     pub async fn submit(&self, submission: &Submission) -> anyhow::Result<Done> {
+        Ok(self.submit_annexed(submission).await?.0)
+    }
+
+    pub(crate) async fn submit_annexed(
+        &self,
+        submission: &Submission,
+    ) -> anyhow::Result<(Done, Option<HitAnnex>)> {
         let request = &pb::SubmitRequest { submission: submission.to_wire() };
         let sent = self.call(|mut node| async move { node.submit(request.clone()).await }).await;
         let response = sent.map_err(|error| match error.downcast::<Unreachable>() {
@@ -142,14 +150,17 @@ impl Client {
                 failures.join("; "),
                 submission.id
             )),
-            Err(other) => other,
+            Err(other) => submission.too_new_for(&other.to_string()).map_or(other, Into::into),
         })?;
         let answer = Answer::from_wire(response.answer)?;
         if let Some(refusal) = answer.refusal {
             return Err(refusal.into());
         }
         let position = answer.position.context("the node's answer has no journal position")?;
-        Ok(Done { position, hit: Wire::from_wire(response.hit)? })
+        Ok((
+            Done { position, hit: Wire::from_wire(response.hit)? },
+            Wire::from_wire(response.annex)?,
+        ))
     }
 
     pub async fn answer(&self, id: RequestId) -> anyhow::Result<Option<Answer>> {
@@ -190,16 +201,33 @@ impl Client {
         wanted: impl Fn(&Hit) -> bool,
         limit: usize,
     ) -> anyhow::Result<Vec<Hit>> {
-        let (mut hits, mut before) = (Vec::new(), None::<HitId>);
+        let request = pb::ListHitsRequest { unsettled, ..Default::default() };
+        let (hits, _) = self.annexed_hits(request, |hit, _| wanted(hit), limit).await?;
+        Ok(hits.into_iter().map(|(hit, _)| hit).collect())
+    }
+
+    /// Like [`Client::hits`], with each one's annex, and the entry that last reopened the jackpots.
+    pub(crate) async fn annexed_hits(
+        &self,
+        mut request: pb::ListHitsRequest,
+        wanted: impl Fn(&Hit, Option<&HitAnnex>) -> bool,
+        limit: usize,
+    ) -> anyhow::Result<(Vec<(Hit, Option<HitAnnex>)>, Position)> {
+        let (mut hits, mut reopened) = (Vec::new(), Position::default());
         while hits.len() < limit {
-            let request = pb::ListHitsRequest { before: before.to_wire(), limit: 0, unsettled };
             let page = self.call(|mut node| async move { node.list_hits(request).await }).await?;
-            let page = Vec::<Hit>::from_wire(page.hits)?;
-            let Some(oldest) = page.last() else { break };
-            before = Some(oldest.id);
-            hits.extend(page.into_iter().filter(&wanted).take(limit - hits.len()));
+            let Some(oldest) = page.hits.last() else { break };
+            (request.before, reopened) = (Some(oldest.id), page.reopened.into());
+            let annexes = Vec::<HitAnnex>::from_wire(page.annexes)?.into_iter();
+            let mut annexes: BTreeMap<_, _> = annexes.map(|annex| (annex.hit, annex)).collect();
+            let page = Vec::<Hit>::from_wire(page.hits)?.into_iter().map(|hit| {
+                let annex = annexes.remove(&hit.id);
+                (hit, annex)
+            });
+            let room = limit - hits.len();
+            hits.extend(page.filter(|(hit, annex)| wanted(hit, annex.as_ref())).take(room));
         }
-        Ok(hits)
+        Ok((hits, reopened))
     }
 
     pub async fn all_hits(&self) -> anyhow::Result<Vec<Hit>> {

@@ -9,6 +9,9 @@ use serde::Serialize;
 
 use crate::columns;
 
+pub(crate) const HEADINGS: [&str; 9] =
+    [">HIT", "KEYED", "TABLE", ">ROUND", "SEAT", "HAND", "STATUS", ">AMOUNT", "NOTES"];
+
 #[derive(Serialize)]
 pub struct HitRecord {
     pub hit: HitId,
@@ -78,12 +81,12 @@ impl HitRecord {
     }
 
     pub fn table(records: &[HitRecord]) -> String {
-        let headings =
-            [">HIT", "KEYED", "TABLE", ">ROUND", "SEAT", "HAND", "STATUS", ">AMOUNT", "NOTES"];
-        columns(headings, records.iter().map(HitRecord::row))
+        columns(HEADINGS, records.iter().map(|record| record.row(Vec::new())))
     }
 
-    fn row(&self) -> [String; 9] {
+    /// `notes` go before its own.
+    pub(crate) fn row(&self, mut notes: Vec<String>) -> [String; 9] {
+        notes.extend(self.notes());
         [
             self.hit.to_string(),
             self.keyed_at.clone(),
@@ -93,7 +96,7 @@ impl HitRecord {
             self.hand.to_string(),
             self.status.to_string(),
             self.amount.map(|amount| amount.dollars().to_string()).unwrap_or_default(),
-            self.notes().join("; "),
+            notes.join("; "),
         ]
     }
 

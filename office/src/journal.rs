@@ -1,7 +1,7 @@
 //! A live cluster as a source for the books.
 
 use pitlink_books::accounts::Accounts;
-use pitlink_books::source::{Closing, Row, Source};
+use pitlink_books::source::{AnnexedHits, Closing, Row, Source};
 use pitlink_ledger::{Hit, HitId, Position};
 use pitlink_proto::{Wire, pb};
 
@@ -25,9 +25,13 @@ impl Source for Client {
     }
 
     async fn hit_page(&self, before: HitId, limit: usize) -> anyhow::Result<Vec<Hit>> {
+        Ok(self.annexed_page(before, limit).await?.0)
+    }
+
+    async fn annexed_page(&self, before: HitId, limit: usize) -> anyhow::Result<AnnexedHits> {
         let (before, limit) = (Some(before.0), limit.try_into()?);
-        let request = pb::ListHitsRequest { before, limit, unsettled: false };
+        let request = pb::ListHitsRequest { before, limit, ..Default::default() };
         let page = self.call(|mut node| async move { node.list_hits(request).await }).await?;
-        Ok(Wire::from_wire(page.hits)?)
+        Ok((Wire::from_wire(page.hits)?, Wire::from_wire(page.annexes)?))
     }
 }

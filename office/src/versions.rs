@@ -7,6 +7,7 @@ use pitlink_ledger::{Build, Level, NodeId, PitName};
 use pitlink_proto::{Wire, pb};
 use serde::Serialize;
 
+use crate::jackpots::Jackpots;
 use crate::status::Report;
 
 /// `pitlink status`.
@@ -16,6 +17,8 @@ pub struct Survey {
     pub report: Report,
     #[serde(flatten)]
     pub versions: Versions,
+    /// `None` where no node that answers can tell.
+    pub jackpots: Option<Jackpots>,
 }
 
 #[derive(Serialize)]
@@ -65,6 +68,7 @@ impl Survey {
             nodes.extend(told.filter_map(|it| Some((NodeId(it.node), build(&it.build)?))));
         }
         let told = answers.iter().find_map(|answer| answer.versions.clone()).unwrap_or_default();
+        let jackpots = answers.iter().find_map(|it| Jackpots::read(it.jackpots.clone()?).ok());
         answers.truncate(1);
         let report = Report::from(answers.pop().unwrap_or_default());
         nodes.retain(|id, _| report.member(*id).is_ok());
@@ -83,7 +87,7 @@ impl Survey {
             complete: nodes.len() == report.nodes.len(),
             builds: nodes.into_iter().map(|(node, build)| NodeBuild { node, build }).collect(),
         };
-        Survey { report, versions }
+        Survey { report, versions, jackpots }
     }
 }
 
@@ -96,6 +100,11 @@ impl Versions {
         self.builds.iter().find(|it| it.node == id).map(|it| &it.build)
     }
 
+    /// A node of level 0 does not tell of its agents.
+    pub(crate) fn knows_every_pit(&self) -> bool {
+        self.builds.iter().all(|it| it.build.newest_level > Level::ZERO)
+    }
+
     /// The last level that any member has.
     pub(crate) fn newest_level(&self) -> Level {
         self.builds.iter().map(|it| it.build.newest_level).max().unwrap_or_default()
@@ -104,7 +113,8 @@ impl Versions {
 
 impl fmt::Display for Survey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}\n{}", self.report, self.versions)
+        write!(f, "{}\n{}", self.report, self.versions)?;
+        self.jackpots.iter().try_for_each(|jackpots| jackpots.fmt(f))
     }
 }
 
@@ -119,7 +129,7 @@ impl fmt::Display for Versions {
             write!(f, " `pitlink upgrade` raises it to {newest}.")?;
         }
         writeln!(f)?;
-        let untold = self.builds.iter().any(|it| it.build.newest_level == Level::ZERO);
+        let untold = !self.knows_every_pit();
         let absent = if untold { "Not connected, or on an older node" } else { "Not connected" };
         let nodes = self.builds.iter().map(|it| (Some(&it.build), it.node.to_string()));
         let agents = self.agents.iter().map(|it| (it.build.as_ref(), it.pit.to_string()));

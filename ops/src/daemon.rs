@@ -1,4 +1,4 @@
-//! What `pitlink node` and `pitlink agent` share: logs, the ready line, and the signal to stop.
+//! What the commands that run until stopped share: logs, the ready line, and the signal to stop.
 
 use std::io::IsTerminal;
 use std::path::PathBuf;
@@ -26,6 +26,17 @@ pub struct DaemonArgs {
 impl DaemonArgs {
     /// Starts the logs, and returns a future that resolves when the process should stop.
     pub fn begin(&self) -> anyhow::Result<impl Future<Output = ()> + use<>> {
+        Daemon { log_json: self.log_json, stop_with_stdin: self.stop_with_stdin }.begin()
+    }
+}
+
+pub(crate) struct Daemon {
+    pub log_json: bool,
+    pub stop_with_stdin: bool,
+}
+
+impl Daemon {
+    pub fn begin(self) -> anyhow::Result<impl Future<Output = ()> + use<>> {
         let filter = EnvFilter::try_from_env("PITLINK_LOG");
         let logs = tracing_subscriber::fmt()
             .with_env_filter(filter.unwrap_or_else(|_| DEFAULT_LOG_FILTER.into()))

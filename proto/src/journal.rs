@@ -1,8 +1,9 @@
 //! The journal's hash chain. Two nodes with the same head have the same journal, byte for byte.
 
 use std::fmt;
+use std::ops::Range;
 
-use pitlink_ledger::{Entry, Hit, HitId, Ledger, Position};
+use pitlink_ledger::{Entry, Hit, HitAnnex, HitId, Ledger, Position};
 use ring::digest::{Context, SHA256};
 
 use crate::{Malformed, Record};
@@ -88,4 +89,9 @@ pub trait JournalCopy {
 
     /// Newest first.
     fn hits_before(&self, before: HitId, limit: usize) -> Result<Vec<Hit>, Self::Error>;
+
+    /// Of those of these hits that have one. Level 0 has none.
+    fn hit_annexes(&self, _: Range<HitId>) -> Result<Vec<HitAnnex>, Self::Error> {
+        Ok(Vec::new())
+    }
 }

@@ -10,11 +10,13 @@ mod journal;
 mod submission;
 pub mod tls;
 mod wire;
+mod witness;
 
 pub use announcement::{announce, announced};
 pub use journal::{JournalCopy, JournalHash, JournalRow, UnreadableEntry};
 pub use submission::{CardToken, Submission};
 pub use wire::{Annexed, Malformed, Record, Wire};
+pub use witness::{Attendant, Bookmark, Tenure};
 
 /// The package `pitlink.v1`.
 #[allow(clippy::all, clippy::pedantic, reason = "generated")]

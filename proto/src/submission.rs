@@ -3,7 +3,9 @@
 use std::fmt;
 use std::num::NonZeroU32;
 
-use pitlink_ledger::{CardDigest, ClusterName, Operation, Origin, Request, RequestId};
+use pitlink_ledger::{
+    CardDigest, ClusterName, Level, Operation, Origin, Refusal, Request, RequestId,
+};
 use ring::pbkdf2;
 use ring::rand::{SecureRandom, SystemRandom};
 
@@ -66,6 +68,13 @@ impl Submission {
     /// Under a new random id, with no card and no reason.
     pub fn new(operation: Operation) -> Submission {
         Submission { id: RequestId(random()), card: None, reason: String::new(), operation }
+    }
+
+    /// The refusal that a node of level 0 cannot give, if `status` says that it could not read this.
+    pub fn too_new_for(&self, status: &str) -> Option<Refusal> {
+        let level = self.operation.level();
+        (level > Level::ZERO && status.contains("operation: of no known kind"))
+            .then(|| Refusal::upgrade_needed(level, Level::ZERO))
     }
 
     /// The request for the log, in which only the card's digest is left.

@@ -33,7 +33,8 @@ mod types;
 mod version;
 
 pub use backup::{
-    BACKUP_FORMAT, Backup, BackupError, BackupInfo, BackupSource, NewBackupFile, Restoration,
+    BACKUP_FORMAT, Backup, BackupError, BackupInfo, BackupSource, FollowedBackup, NewBackupFile,
+    Restoration,
 };
 pub use batch::COMMAND_BYTES_MAX;
 pub use data_dir::{prepare_founder, prepare_joiner, require_level};
@@ -41,7 +42,8 @@ pub use error::{MembershipError, StartError, TooLong, TransferError, Unavailable
 pub use limits::DARK_MAX;
 pub use pitlink_proto::{JournalHash, JournalRow};
 pub use replica::{
-    MemberStatus, PeerHandler, PeerServer, Replica, Report, Role, Status, Unreachable,
+    FollowError, Following, MemberStatus, PeerHandler, PeerServer, Replica, Report, Role, Status,
+    Unreachable,
 };
 pub use settings::{Member, Settings, SnapshotSettings, Timing};
 pub use state::{Archive, Observer, Roster, StateHash};

@@ -5,7 +5,7 @@ use std::net::SocketAddr;
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::time::Duration;
 
-use pitlink_ledger::{Incarnation, PitName};
+use pitlink_ledger::{Incarnation, OutboxId, PitName};
 use pitlink_proto::tls::{Credentials, Identity, Role, TlsError};
 use pitlink_web::monitor::Monitor;
 use pitlink_web::{ServeError, Server};
@@ -151,6 +151,7 @@ fn open(config: &Config) -> Result<(Credentials, Pit, Outbox), StartError> {
     let events_max = config.outbox_events_max.map_or(OUTBOX_EVENTS_MAX, NonZeroUsize::get);
     let window_max = config.window_events_max.map_or(WINDOW_EVENTS_MAX, NonZeroU64::get);
     let pit = Pit::restore(name, Incarnation(rand::random()), stored);
+    let pit = pit.with_memory(outbox.memory()?, OutboxId(rand::random()));
     Ok((
         credentials,
         pit.with_outbox_events_max(events_max).with_window_events_max(window_max),

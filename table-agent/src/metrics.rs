@@ -44,6 +44,9 @@ impl Monitored for AgentMetrics {
     async fn ready(&self) -> Result<(), String> {
         match self.vitals().await? {
             Vitals { failure: Some(error), .. } => Err(format!("No input is taken: {error}.")),
+            Vitals { fenced: true, depth, .. } => {
+                Err(format!("Another controller has this pit. {depth} events are left to deliver."))
+            }
             Vitals { cut_off: true, .. } => {
                 Err("The pit is cut off from the cluster. Check the network.".into())
             }
@@ -61,6 +64,7 @@ fn report(vitals: &Vitals, scrape: &mut Scrape) {
     scrape.registry(counters);
     scrape.gauges("pitlink_agent_info", "Always 1.", ["pit"], [([pit.to_string()], true)]);
     scrape.gauge("pitlink_agent_connected", "Whether it hears from a quorum.", !cut_off);
+    scrape.gauge("pitlink_agent_fenced", "Whether another controller has its pit.", vitals.fenced);
     scrape.gauge("pitlink_agent_offline_seconds", "How long it has been cut off, or 0.", *offline);
     scrape.gauge("pitlink_agent_tables", "The pit's tables.", census.tables);
     scrape.gauge(

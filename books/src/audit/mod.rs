@@ -83,7 +83,8 @@ async fn follow_chain<S: Source>(
     match expected.iter().map(|kept| kept.position).max().filter(|kept| *kept > head.position) {
         None => {
             let since = head.position.next()..=journal.latest().await?;
-            Ok(stored.finish(|version| since.contains(&version))?)
+            Ok(stored
+                .finish(&checker.dues.of_hits, head.position, |version| since.contains(&version))?)
         }
         Some(kept) => {
             let problem = format!(

@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use pitlink_ledger::{
-    Action, Award, Entry, Fact, Hit, HitId, HitState, HitStatus, Operation, Position, TrayPay,
+    Action, Award, Dues, Entry, Fact, Hit, HitId, HitState, HitStatus, Operation, Position, TrayPay,
 };
 use pitlink_rules::{MeterName, Money, Pay};
 
@@ -38,17 +38,26 @@ struct Claim {
 pub(super) struct StoredHits<'a, S> {
     hits: Hits<'a, S>,
     open: BTreeMap<HitId, Claim>,
+    /// The stored dues and their version, and an entry of the hit.
+    dues: BTreeMap<HitId, (Dues, Position, Position)>,
 }
 
 impl<'a, S: Source> StoredHits<'a, S> {
     pub fn new(hits: Hits<'a, S>) -> Self {
-        StoredHits { hits, open: BTreeMap::new() }
+        StoredHits { hits, open: BTreeMap::new(), dues: BTreeMap::new() }
     }
 
     /// For an entry that has passed the checker.
     pub async fn check(&mut self, entry: &Entry, from_tray: FromTray) -> anyhow::Result<()> {
         let Some(id) = entry.hit else { return Ok(()) };
         let stored = self.hits.find(id).await?.ok_or_else(|| differs(id, entry.position))?.clone();
+        if let Some(annex) = self.hits.annex(id) {
+            let paid = total(annex.payments.iter().map(|payment| payment.amount))?;
+            if paid != total([annex.dues.paid, annex.dues.owed_back])? {
+                return Err(differs(id, entry.position).into());
+            }
+            self.dues.insert(id, (annex.dues, annex.version, entry.position));
+        }
         let pay = match (from_tray, &stored.pay) {
             (FromTray::Pay(pay), _) => Some(pay),
             (FromTray::Unknown, &Pay::Fixed(times)) => {
@@ -99,7 +108,19 @@ impl<'a, S: Source> StoredHits<'a, S> {
     }
 
     /// Play goes on during an audit, so a record may have changed in `since`, past the entries read.
-    pub fn finish(self, since: impl Fn(Position) -> bool) -> Result<(), BadEntry> {
+    pub fn finish(
+        self,
+        dues: &BTreeMap<HitId, Dues>,
+        end: Position,
+        since: impl Fn(Position) -> bool,
+    ) -> Result<(), BadEntry> {
+        for &id in dues.keys().chain(self.dues.keys()) {
+            let (stored, version, at) =
+                self.dues.get(&id).copied().unwrap_or((Dues::default(), end, end));
+            if stored != dues.get(&id).copied().unwrap_or_default() && !since(version) {
+                return Err(differs(id, at));
+            }
+        }
         let untrue = self.open.into_iter().find(|(_, claim)| !since(claim.version));
         untrue.map_or(Ok(()), |(id, claim)| Err(differs(id, claim.at)))
     }

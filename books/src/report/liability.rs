@@ -1,10 +1,11 @@
 //! The players' money held at the close of each day, for the bank reconciliation.
 //!
 //! That is the progressive meters, their reserves and the suspense account. A house prize is the
-//! casino's own, and is left out.
+//! casino's own, and is left out. Beside their total stand the awards that have left the meters and
+//! are not yet recorded as paid.
 
 use jiff::civil::Date;
-use pitlink_ledger::{Account, Balance, LinkKind};
+use pitlink_ledger::{Account, Balance, Dues, LinkKind};
 use pitlink_rules::Money;
 
 use super::walk::{Walk, span};
@@ -15,7 +16,8 @@ use crate::sheet::{Cell, Columns};
 use crate::source::Source;
 use crate::terms::Terms;
 
-pub(super) const COLUMNS: Columns = Columns("day account amount reserve held");
+pub(super) const COLUMNS: Columns =
+    Columns("day account amount reserve held owed owed_back [paid]");
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Liability {
@@ -29,11 +31,19 @@ pub async fn liability<S: Source>(
     days: &[Day],
     mut take: impl FnMut(Liability) -> anyhow::Result<()>,
 ) -> anyhow::Result<()> {
+    with_dues(journal, days, |day, _| take(day)).await
+}
+
+pub(super) async fn with_dues<S: Source>(
+    journal: &Journal<'_, S>,
+    days: &[Day],
+    mut take: impl FnMut(Liability, Dues) -> anyhow::Result<()>,
+) -> anyhow::Result<()> {
     let mut walk = Walk::over(journal, span(days)).await?;
     for day in days {
         walk.go_to(day.entries.end).await?;
         let (accounts, total) = players_money(&walk.accounts, &walk.terms)?;
-        take(Liability { day: day.date, accounts, total })?;
+        take(Liability { day: day.date, accounts, total }, walk.dues)?;
     }
     Ok(())
 }
@@ -55,12 +65,17 @@ pub(super) fn players_money(
 }
 
 impl Liability {
-    pub(super) fn rows(&self) -> impl Iterator<Item = Vec<Cell>> {
-        let accounts = self.accounts.iter().map(|(account, balance)| (name(account), *balance));
-        accounts.chain([("total".to_owned(), self.total)]).map(|(account, balance)| {
-            let Balance { amount, reserve } = balance;
-            let figures = [amount, reserve, amount + reserve].map(Cell::Money);
-            [Cell::text(self.day), Cell::Text(account)].into_iter().chain(figures).collect()
-        })
+    pub(super) fn rows(&self, dues: Dues) -> impl Iterator<Item = Vec<Cell>> {
+        let accounts =
+            self.accounts.iter().map(|(account, balance)| (name(account), *balance, None));
+        accounts.chain([("total".to_owned(), self.total, Some(dues))]).map(
+            |(account, balance, dues)| {
+                let Balance { amount, reserve } = balance;
+                let figures = [amount, reserve, amount + reserve].map(Cell::Money);
+                let dues = dues.map_or([None; 3], |it| [it.owed, it.owed_back, it.paid].map(Some));
+                let cells = [Cell::text(self.day), Cell::Text(account)].into_iter().chain(figures);
+                cells.chain(dues.map(Cell::money_if)).collect()
+            },
+        )
     }
 }

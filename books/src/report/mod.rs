@@ -6,6 +6,7 @@
 pub mod exceptions;
 mod liability;
 mod meters;
+mod payments;
 mod rows;
 mod settlement;
 mod totals;

@@ -2,7 +2,7 @@
 
 use jiff::civil::Date;
 
-use super::{Exception, Win, exceptions, liability, meters, settlement, walk, wins};
+use super::{Exception, Win, exceptions, liability, meters, payments, settlement, walk, wins};
 use crate::calendar::{Calendar, Day};
 use crate::journal::Journal;
 use crate::sheet::{Cell, Columns, Heading};
@@ -21,6 +21,7 @@ pub enum Subject {
     Exceptions(Vec<exceptions::Kind>),
     Liability,
     Settlement,
+    Payments,
 }
 
 impl Subject {
@@ -31,6 +32,7 @@ impl Subject {
             Subject::Exceptions(_) => ("exceptions", exceptions::COLUMNS),
             Subject::Liability => ("liability", liability::COLUMNS),
             Subject::Settlement => ("settlement", settlement::COLUMNS),
+            Subject::Payments => ("payments", payments::COLUMNS),
         }
     }
 }
@@ -98,8 +100,9 @@ impl<'a, S: Source> Report<'a, S> {
                     (!jackpots || win.award.working.is_some())
                         && (!flagged || win.flags.camera || win.flags.tax_form)
                 };
-                let take = |win| if wanted(&win) { take(win.cells(calendar)) } else { Ok(()) };
-                wins(journal, days, take).await
+                let take =
+                    |win, dues| if wanted(&win) { take(win.cells(dues, calendar)) } else { Ok(()) };
+                wins::with_dues(journal, days, take).await
             }
             Subject::Exceptions(kinds) => {
                 let take = |found: Exception| {
@@ -109,8 +112,12 @@ impl<'a, S: Source> Report<'a, S> {
                 exceptions(journal, days, take).await
             }
             Subject::Liability => {
-                liability(journal, days, |day| day.rows().try_for_each(&mut take)).await
+                liability::with_dues(journal, days, |day, dues| {
+                    day.rows(dues).try_for_each(&mut take)
+                })
+                .await
             }
+            Subject::Payments => payments::rows(journal, (days, calendar), take).await,
             Subject::Settlement => {
                 let parties = settlement(journal, days).await?;
                 parties.iter().try_for_each(|(party, share)| take(settlement::cells(party, share)))

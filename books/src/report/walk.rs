@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use pitlink_ledger::{Entry, Fact, Level, Position, Readings, TrayPay};
+use pitlink_ledger::{Annex, Dues, Entry, Fact, Level, Position, Readings};
 use pitlink_proto::Annexed;
 
 use crate::accounts::Accounts;
@@ -16,8 +16,9 @@ pub(super) struct Walk<'a, S> {
     pub accounts: Accounts,
     pub terms: Terms,
     pub level: Level,
+    pub dues: Dues,
     /// That of the latest entry.
-    pub tray_pay: Option<TrayPay>,
+    pub annex: Annex,
 }
 
 /// The entries of consecutive days.
@@ -31,18 +32,21 @@ pub(super) fn span(days: &[Day]) -> Range<Position> {
 impl<'a, S: Source> Walk<'a, S> {
     /// Starts from the nearest earlier readings, so the length of the history plays no part.
     pub async fn over(journal: &Journal<'a, S>, range: Range<Position>) -> anyhow::Result<Self> {
-        let (accounts, terms, level, tray_pay) = Default::default();
+        let (accounts, terms, level, dues, annex) = Default::default();
         let mut walk = Walk {
             entries: journal.entries(Position(1)..range.end),
             accounts,
             terms,
             level,
-            tray_pay,
+            dues,
+            annex,
         };
-        if let Some((position, level, readings)) = readings_before(journal, range.start).await? {
+        if let Some((position, annex, readings)) = readings_before(journal, range.start).await? {
             let accounts = Accounts::of_postings(&readings.accounts);
             walk.accounts = accounts.map_err(|cause| BadEntry::new(position, cause))?;
-            (walk.level, walk.terms) = (level, Terms::of_readings(&readings));
+            (walk.level, walk.terms) =
+                (annex.level.unwrap_or_default(), Terms::of_readings(&readings));
+            walk.dues = annex.all_dues.unwrap_or_default();
             walk.entries = journal.entries(position.next()..range.end);
         }
         walk.go_to(range.start).await?;
@@ -60,7 +64,8 @@ impl<'a, S: Source> Walk<'a, S> {
         let posted = self.accounts.post(&entry.postings);
         posted.map_err(|cause| BadEntry::new(entry.position, cause))?;
         self.terms.follow(&entry);
-        (self.level, self.tray_pay) = (annex.level.unwrap_or(self.level), annex.tray_pay);
+        self.dues = annex.dues.iter().fold(self.dues, |dues, posting| dues + posting.change);
+        (self.level, self.annex) = (annex.level.unwrap_or(self.level), annex);
         Ok(Some(entry))
     }
 
@@ -73,14 +78,14 @@ impl<'a, S: Source> Walk<'a, S> {
 async fn readings_before<S: Source>(
     journal: &Journal<'_, S>,
     mut end: Position,
-) -> anyhow::Result<Option<(Position, Level, Readings)>> {
+) -> anyhow::Result<Option<(Position, Annex, Readings)>> {
     let mut found = None;
     while found.is_none() && end > Position(1) {
         let start = Position(end.0.saturating_sub(PAGE_ROWS).max(1));
         let mut entries = journal.entries(start..end);
         while let Some(Annexed { entry, annex }) = entries.next_annexed().await? {
             if let Fact::Readings(readings) = entry.fact {
-                found = Some((entry.position, annex.level.unwrap_or_default(), readings));
+                found = Some((entry.position, annex, readings));
             }
         }
         end = start;

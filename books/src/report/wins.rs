@@ -1,7 +1,9 @@
 //! Win records: one for each award, on the day that it became payable. None names the player.
 
 use jiff::civil::Date;
-use pitlink_ledger::{Award, Entry, Fact, Hit, Level, Position, Timestamp, WinFlags, Working};
+use pitlink_ledger::{
+    Award, Dues, Entry, Fact, Hit, Level, PaymentStatus, Position, Timestamp, WinFlags, Working,
+};
 use pitlink_rules::{Card, Money};
 
 use super::walk::{Walk, span};
@@ -16,7 +18,7 @@ pub(super) const COLUMNS: Columns = Columns(
     "[day] time [entry] hit [site] link [meter] table round seat [sensor] [wager] hand [cards] \
      amount [meter_before] [meter_after] [seed] [released] arithmetic confirmed_by \
      [confirmed_at] [keyed_at] [offline_seconds] [shortfall] [topped_up] [missed] in_doubt status \
-     camera tax_form",
+     camera tax_form payment [owed] [paid] [owed_back]",
 );
 
 #[derive(Clone, Debug)]
@@ -37,6 +39,15 @@ pub async fn wins<S: Source>(
     days: &[Day],
     mut take: impl FnMut(Win) -> anyhow::Result<()>,
 ) -> anyhow::Result<()> {
+    with_dues(journal, days, |win, _| take(win)).await
+}
+
+/// The dues are as they now stand, and `None` for a win that takes no record of payment.
+pub(super) async fn with_dues<S: Source>(
+    journal: &Journal<'_, S>,
+    days: &[Day],
+    mut take: impl FnMut(Win, Option<Dues>) -> anyhow::Result<()>,
+) -> anyhow::Result<()> {
     let (mut walk, mut hits) = (Walk::over(journal, span(days)).await?, journal.hits());
     for day in days {
         while let Some(entry) = walk.next_before(day.entries.end).await? {
@@ -47,7 +58,8 @@ pub async fn wins<S: Source>(
             let flags =
                 walk.terms.controls.flags(total([award.amount, award.topped_up])?, hit.wager);
             let (position, at) = (entry.position, entry.at);
-            take(Win { day: day.date, position, at, hit, award, flags })?;
+            let dues = hits.annex(hit.id).filter(|it| it.to_record > Money::ZERO).map(|it| it.dues);
+            take(Win { day: day.date, position, at, hit, award, flags }, dues)?;
         }
     }
     Ok(())
@@ -57,7 +69,7 @@ pub async fn wins<S: Source>(
 /// the `stored` hit, so that gives only what can change afterwards, which `audit` holds against the
 /// journal. Level 0 has no more of a fixed pay than its stored hit.
 fn won_at<S>(entry: &Entry, walk: &Walk<'_, S>, stored: &Hit) -> Option<(Hit, Award)> {
-    let journalled = match (&entry.fact, &walk.tray_pay) {
+    let journalled = match (&entry.fact, &walk.annex.tray_pay) {
         (Fact::Award(hit), _) => (**hit).clone(),
         (_, Some(pay)) => tray::hit(entry, pay)?,
         (_, None) if walk.level == Level::ZERO => stored.clone(),
@@ -89,7 +101,7 @@ impl Win {
         format!("{text}; leaves {}", after.dollars())
     }
 
-    pub(super) fn cells(&self, calendar: &Calendar) -> Vec<Cell> {
+    pub(super) fn cells(&self, dues: Option<Dues>, calendar: &Calendar) -> Vec<Cell> {
         let Win { hit, award, flags, .. } = self;
         let worked = |part: fn(Working) -> Money| Cell::money_if(award.working.map(part));
         let cards = hit.cards.iter().map(Card::to_string).reduce(|all, next| all + " " + &next);
@@ -126,6 +138,10 @@ impl Win {
             Cell::text(hit.status()),
             Cell::Flag(flags.camera),
             Cell::Flag(flags.tax_form),
+            Cell::text_if(PaymentStatus::of(hit, *flags, dues)),
+            Cell::money_if(dues.map(|dues| dues.owed)),
+            Cell::money_if(dues.map(|dues| dues.paid)),
+            Cell::money_if(dues.map(|dues| dues.owed_back)),
         ]
     }
 }

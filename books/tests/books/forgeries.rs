@@ -277,6 +277,7 @@ async fn a_second_keying_that_was_sent_again_after_a_restore_is_no_forgery() {
     let again = casino.event("N1", Action::Hit(Casino::keying("1", TENTH)));
     casino.resend(&again).taken();
     casino.ask(Operation::Decide { hit: casino.last_hit(), verdict: Verdict::Confirm }).taken();
+    casino.all_come_home();
     casino.ask(Operation::Reopen).taken();
     casino.win("S1", TENTH);
     assert!(Recorded::of(&casino).verify(&[]).await.first_bad.is_none());

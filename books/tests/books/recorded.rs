@@ -6,8 +6,8 @@ use pitlink_books::accounts::Accounts;
 use pitlink_books::audit::{self, Head, Verification};
 use pitlink_books::calendar::{Calendar, Day};
 use pitlink_books::journal::Journal;
-use pitlink_books::source::{Closing, Row, Source};
-use pitlink_ledger::{Entry, Hit, HitId, Position, Timestamp};
+use pitlink_books::source::{AnnexedHits, Closing, Row, Source};
+use pitlink_ledger::{Entry, History, Hit, HitAnnex, HitId, Position, Timestamp};
 use pitlink_miniature::ledger::{Casino, parse};
 use pitlink_proto::{Annexed, JournalHash, Record};
 
@@ -16,6 +16,7 @@ pub struct Recorded {
     pub rows: Vec<Row>,
     pub closing: Closing,
     pub hits: Vec<Hit>,
+    pub annexes: Vec<HitAnnex>,
     pub rows_read: Cell<usize>,
 }
 
@@ -40,6 +41,7 @@ impl Recorded {
             closing: Closing { position: head.position, accounts, controls: head.controls.clone() },
             // Through their bytes, as a node stores them.
             hits: history.hits().map(|hit| Hit::from_bytes(&hit.to_bytes()[..]).unwrap()).collect(),
+            annexes: history.hits().filter_map(|hit| history.hit_annex(hit.id).unwrap()).collect(),
             rows_read: Cell::new(0),
         };
         recorded.rechain();
@@ -103,6 +105,10 @@ impl Source for Recorded {
 
     async fn hit_page(&self, before: HitId, limit: usize) -> anyhow::Result<Vec<Hit>> {
         Ok(self.hits.iter().rev().filter(|hit| hit.id < before).take(limit).cloned().collect())
+    }
+
+    async fn annexed_page(&self, before: HitId, limit: usize) -> anyhow::Result<AnnexedHits> {
+        Ok((self.hit_page(before, limit).await?, self.annexes.clone()))
     }
 }
 

@@ -121,7 +121,7 @@ impl Pit {
         }
         if !deliveries.is_empty() {
             // A closed stream shows itself on the way down.
-            let _ = session.up.send(pb::SessionRequest { deliveries });
+            let _ = session.up.send(pb::SessionRequest { deliveries, word: None });
         }
     }
 

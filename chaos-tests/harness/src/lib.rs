@@ -8,12 +8,14 @@
 mod binaries;
 mod casino;
 mod command;
+mod follower;
 pub mod logs;
 pub mod manual;
 mod play;
 pub mod recorded;
 mod replicas;
 mod scenarios;
+pub mod succession;
 mod versions;
 pub mod visitor;
 
@@ -23,6 +25,7 @@ use anyhow::{Context, Result};
 pub use binaries::{binary, faulty_binary};
 pub use casino::Casino;
 pub use command::{Ran, run, run_with, succeed};
+pub use follower::Follower;
 pub use scenarios::{floor_text, parse_floor, scenario_file};
 pub use versions::found_at_level_zero;
 

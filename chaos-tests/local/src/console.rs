@@ -12,12 +12,12 @@ use hyper_util::client::legacy::Client;
 use hyper_util::client::legacy::connect::HttpConnector;
 use hyper_util::rt::TokioExecutor;
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
-use pitlink_ledger::{Spot, TableName, Verdict};
+use pitlink_ledger::{HitId, Spot, TableName, Verdict};
 use pitlink_proto::CardToken;
 use pitlink_rules::{Card, Hand};
 use pitlink_table_agent::api::{
-    ConnectionState, DecideRequest, EndRequest, HitRequest, PitState, Refused, StartRequest,
-    TableState, WithdrawRequest,
+    ConnectionState, DecideRequest, EndRequest, HitRequest, PaidRequest, PitState, Refused,
+    StartRequest, TableState, TableWithDues, WithdrawRequest,
 };
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -43,6 +43,22 @@ impl Console {
 
     pub async fn table(&self, table: &TableName) -> anyhow::Result<TableState> {
         self.send(Method::GET, &path(table), Vec::new()).await
+    }
+
+    pub async fn dues(&self, table: &TableName) -> anyhow::Result<TableWithDues> {
+        self.send(Method::GET, &path(table), Vec::new()).await
+    }
+
+    pub async fn pay(
+        &self,
+        table: &TableName,
+        hit: HitId,
+        card: &CardToken,
+    ) -> anyhow::Result<TableWithDues> {
+        let (amount, method, withheld, reference) = Default::default();
+        let request = PaidRequest { hit, card: card.clone(), amount, method, withheld, reference };
+        self.send(Method::POST, &format!("{}/paid", path(table)), serde_json::to_vec(&request)?)
+            .await
     }
 
     pub async fn start(&self, table: &TableName, spots: &[Spot]) -> anyhow::Result<TableState> {

@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use pitlink_ledger::limits::{AMOUNT_MAX, WAGER_MAX};
 use pitlink_ledger::{
-    Action, Adjustment, AdjustmentKind, Balance, Epoch, FixedPays, Floor, Hit, HitId, Incarnation,
-    Keying, Level, Lost, MeterPath, Operation, Order, Origin, Position, Rank, Recall, Request,
-    Revocation, RoundNumber, Sequence, Timestamp, Topic, Verdict,
+    Action, Adjustment, AdjustmentKind, Balance, Epoch, FixedPays, Floor, FloorVersion, Handover,
+    Hit, HitId, Incarnation, Keying, Level, Lost, MeterPath, Operation, Order, Origin, Payment,
+    Position, Rank, Recall, Recollection, Request, Revocation, Roll, RoundNumber, Sequence,
+    Testimony, Timestamp, Topic, Verdict,
 };
 use pitlink_rules::{BaseGame, Hand, Money};
 use proptest::prelude::*;
@@ -44,11 +45,13 @@ pub fn play_from(level: Level, log: &[Choices], mut check: impl FnMut(&mut Casin
     });
     let first_floor = casino.floor.clone();
     for mut choices in log.iter().cloned() {
-        match choices.below(22) {
+        match choices.below(27) {
             0..=10 => choices.event(&mut casino, &first_floor),
             11..=18 => choices.request(&mut casino),
             19 => choices.guard(&mut casino),
             20 => choices.recover(&mut casino),
+            21..=23 => choices.settle(&mut casino),
+            24 | 25 => choices.testify(&mut casino),
             _ => drop(casino.change_floor(|floor| choices.edit(floor))),
         }
         check(&mut casino);
@@ -134,6 +137,9 @@ impl Choices {
                 casino.deliver_from(pit, &stray, offline);
             }
             5 | 6 => return drop(casino.resend(&event)),
+            7 if casino.replica.ledger.level() > Level::ZERO => {
+                return drop(casino.deliver_stray(pit, &event));
+            }
             _ => {}
         }
         casino.deliver_from(pit, &event, offline);
@@ -181,6 +187,62 @@ impl Choices {
             request = Request { origin, ..casino.request(SOUTH_SUPERVISOR, operation) };
         }
         casino.submit(request);
+    }
+
+    fn settle(&mut self, casino: &mut Casino) {
+        let ledger = &casino.replica.ledger;
+        let any = HitId(casino.last_hit().0.wrapping_sub(self.below(4) as u64));
+        let unsettled: Vec<_> = ledger.unsettled_hits().map(|hit| hit.id).chain([any]).collect();
+        let open: Vec<_> = ledger.open_dues().map(|(hit, _)| hit.id).chain([any]).collect();
+        let operation = match self.below(8) {
+            0..=3 => {
+                let (amount, withheld) = (self.amount(), self.amount());
+                let handover = Handover { withheld, ..Casino::at_cage() };
+                let amount = self.of(&[None, None, Some(amount)]);
+                Operation::Pay { hit: self.of(&open), amount, handover }
+            }
+            4 => Operation::TakeBack { hit: self.of(&open) },
+            5 => Operation::Cancel { hit: self.of(&unsettled) },
+            _ => {
+                let (spot, hand) = (parse(self.spot()), self.hand());
+                Operation::Amend { hit: self.of(&unsettled), spot, hand, cards: Vec::new() }
+            }
+        };
+        casino.ask(operation);
+    }
+
+    /// What pits say of a lost history, and what executives make of it.
+    fn testify(&mut self, casino: &mut Casino) {
+        let name = self.of(&["north", "south", "east"]);
+        let (pit, epoch) = (parse(name), casino.replica.ledger.head().epoch);
+        let hit = casino.replica.history.hits().nth_back(self.below(3)).cloned();
+        match (self.below(10), hit) {
+            (0..=2, Some(hit)) => {
+                let (other, by) = (self.amount(), parse(EXECUTIVE));
+                let amount = self.of(&[hit.award().map_or(money("25"), |it| it.amount), other]);
+                let (at, handover) = (Timestamp(self.below(2) as u64), Casino::at_cage());
+                let payment = Payment { amount, by, at, handover, recalled: false };
+                let awards = vec![Recollection {
+                    payments: vec![payment; self.below(3)],
+                    backed_out: self.below(4) == 0,
+                    from_tray: hit.share().is_none(),
+                    award: hit.recalled_at(amount),
+                }];
+                casino.relay(Operation::Recollect { pit, table: hit.table, awards })
+            }
+            (3, _) => casino.relay(Operation::Witness(Testimony {
+                pit,
+                epoch: self.of(&[epoch, Epoch(1)]),
+                position: Position(self.of(&[1, u64::MAX])),
+                floor: FloorVersion(self.of(&[0, 0, u64::MAX])),
+                roll: Roll::default(),
+                next_epoch: Epoch(epoch.0.wrapping_add(1)),
+            })),
+            (4, _) => casino.ask(Operation::WriteOff(pit)),
+            (5 | 6, _) => casino.ask(Operation::Overrule(pit)),
+            (7, _) => casino.ask(Operation::Reopen),
+            _ => casino.come_home(name),
+        };
     }
 
     fn guard(&mut self, casino: &mut Casino) {

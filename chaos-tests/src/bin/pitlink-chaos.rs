@@ -9,9 +9,10 @@ use std::time::Duration;
 
 use anyhow::{Context, ensure};
 use clap::Parser;
-use pitlink_chaos_tests::checker::{Verdict, check, gaps};
+use pitlink_chaos_tests::checker::{Verdict, Violation, check, gaps};
 use pitlink_chaos_tests::faults::Length;
 use pitlink_chaos_tests::history::History;
+use pitlink_chaos_tests::lives::{Accident, Lives, Story, live};
 use pitlink_chaos_tests::run::{HISTORY_FILE, Nodes, Setup, Upgrade, run_through};
 use pitlink_chaos_tests::{binary, faulty_binary};
 use serde::Serialize;
@@ -44,6 +45,10 @@ struct Args {
     /// Inflict only one failover, and hold each step of the upgrade to its gap in play
     #[arg(long, requires = "upgrade_from", conflicts_with_all = ["seconds", "faults"])]
     calm: bool,
+    /// In place of the faults: so many restores, rollbacks, clones and replaced controllers
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1_000))]
+    #[arg(conflicts_with_all = ["seconds", "faults", "nodes", "upgrade_from", "check"])]
+    accidents: Option<u16>,
     /// A new or empty folder to work in, which is kept [default: a temporary one]
     #[arg(long, value_name = "D")]
     dir: Option<PathBuf>,
@@ -70,6 +75,9 @@ struct Report {
 async fn main() -> ExitCode {
     let args = Args::parse();
     let passed = async {
+        if let Some(count) = args.accidents {
+            return judge_lives(&args, count.into()).await;
+        }
         let report = judge(&args).await?;
         let text =
             if args.json { serde_json::to_string_pretty(&report)? } else { describe(&report)? };
@@ -126,6 +134,40 @@ async fn judge(args: &Args) -> anyhow::Result<Report> {
     Ok(Report { seed, verdict, longest_gap_millis: gaps(&history), kept: keeps.then_some(dir) })
 }
 
+async fn judge_lives(args: &Args, count: usize) -> anyhow::Result<bool> {
+    let Setup { seed, binary, dir, narrate, .. } = prepare(args)?;
+    eprintln!("seed {seed}, in {}", dir.display());
+    let lives = Lives {
+        seed,
+        binary,
+        dir,
+        accidents: Accident::drawn(seed, count),
+        planted: None,
+        narrate,
+    };
+    let story = live(&lives).await?;
+    let (violations, awards, payments) = (story.check(), story.awards(), story.payments.len());
+    let kept = (args.dir.is_some() || !violations.is_empty()).then_some(&lives.dir);
+    if kept.is_none() {
+        std::fs::remove_dir_all(&lives.dir)?;
+    }
+    let Story { accidents, wagers, second_tries, .. } = story;
+    let mut out = std::io::stdout();
+    if args.json {
+        let report = serde_json::json!({
+            "seed": seed, "accidents": accidents, "wagers": wagers, "awards": awards,
+            "payments": payments, "second_tries": second_tries, "violations": violations, "kept": kept,
+        });
+        writeln!(out, "{report:#}")?;
+    } else {
+        accidents.iter().try_for_each(|(kind, count)| writeln!(out, "{count:8}  {kind}"))?;
+        writeln!(out, "{wagers:8}  wagers\n{awards:8}  awards\n{payments:8}  payments")?;
+        writeln!(out, "{second_tries:8}  second payments refused")?;
+        writeln!(out, "{}", verdict_of(seed, &violations, kept)?)?;
+    }
+    Ok(violations.is_empty())
+}
+
 fn built(path: &Path, flag: &str) -> anyhow::Result<PathBuf> {
     let binary = std::path::absolute(path)?;
     ensure!(binary.is_file(), "{} is no file; give {flag} a built pitlink", binary.display());
@@ -164,13 +206,22 @@ fn describe(Report { seed, verdict, longest_gap_millis, kept }: &Report) -> anyh
     for (kind, millis) in longest_gap_millis {
         writeln!(text, "{millis:8}  ms, the longest gap in play at a {kind}")?;
     }
-    for violation in &verdict.violations {
+    Ok(text + &verdict_of(*seed, &verdict.violations, kept.as_ref())?)
+}
+
+fn verdict_of(
+    seed: u64,
+    violations: &[Violation],
+    kept: Option<&PathBuf>,
+) -> anyhow::Result<String> {
+    let mut text = String::new();
+    for violation in violations {
         writeln!(text, "{violation}")?;
     }
     if let Some(dir) = kept {
-        writeln!(text, "The history and the logs are in {}", dir.display())?;
+        writeln!(text, "The files of the run are in {}", dir.display())?;
     }
-    match verdict.violations.len() {
+    match violations.len() {
         0 => write!(text, "Seed {seed}: no violation.")?,
         count => write!(text, "Seed {seed}: FAILED. Violations: {count}.")?,
     }

@@ -42,6 +42,8 @@ pub enum Property {
     CountedOnce,
     RoundRules,
     PaidOnce,
+    /// Over all the lives of a cluster.
+    NeverPaidTwice,
     AwardOrder,
     AwardAmount,
     MoneyConserved,

@@ -84,6 +84,7 @@ fn fact(fact: &ledger::Fact) -> Option<Fact> {
             | Operation::AddStaff { .. }
             | Operation::Note(_)
             | Operation::Upgrade(_)
+            | Operation::TakeOver(_)
             | Operation::RecordBuild(_) => Fact::Housekeeping,
             _ => return None,
         },

@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod checker;
+mod lives;
 mod planted;
 mod runs;
 mod story;

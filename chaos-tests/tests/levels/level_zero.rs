@@ -27,7 +27,7 @@ fn play(chapter: &Chapter) -> Played {
             played.commands.push(message);
         }
         let (changes, annexes) = played.ledger.take_annexed_changes();
-        assert!(annexes.is_empty());
+        assert_eq!(annexes, Default::default());
         played.history.store(changes);
     }
     played
@@ -77,6 +77,11 @@ const FLOOR_ERRORS: &str = "links; the limit is | must be above zero | an hour o
     | Keep it there until | an open round or an unsettled hit | closed for good | cannot change its \
     | cannot drop its meter | never set below";
 
+const LATER_CAUSES: &str = "already_paid amended_to_fixed award_claimed award_unbooked back_out_lost \
+    bad_withholding floor_lost hit_elsewhere long_reference may_be_cancelled needs_no_record not_a_node \
+    not_awaited not_owed_back not_recorded not_waiting nothing_claimed nothing_to_amend nothing_to_pay \
+    on_hold other_amount_owed payment_in_doubt pit_taken pits_awaited pits_strange stray_hit";
+
 /// Whether a sentence has the words of a cause's, around any values.
 fn fits(template: &str, sentence: &str) -> bool {
     let words = template.split('{').map(|piece| piece.rsplit('}').next().unwrap());
@@ -98,7 +103,7 @@ fn the_recorded_log_has_every_command_and_refusal_of_level_0() {
                         it.deliveries.remove(0).event.unwrap().action.unwrap().kind.unwrap()
                     )
                 }
-                pb::command::Kind::Found(_) => panic!("level 0 has no founding"),
+                later => panic!("level 0 has no {later:?}"),
             };
             kinds.insert(named.split('(').next().unwrap().to_owned());
         }
@@ -126,7 +131,7 @@ fn the_recorded_log_has_every_command_and_refusal_of_level_0() {
     let unsaid = others.into_iter().chain(FLOOR_ERRORS.split('|'));
     let unsaid = unsaid.filter(|words| !sentences.iter().any(|it| it.contains(words.trim())));
     assert_eq!(Vec::from_iter(unsaid), [""; 0]);
-    // The first takes over five million rounds, and has a test of the ledger's. The rest are later.
-    let absent = ["suspense_full", "not_a_node"];
+    // This one takes over five million rounds, and has a test of the ledger's.
+    let absent = ["suspense_full"].into_iter().chain(LATER_CAUSES.split_whitespace());
     assert_eq!(unmet, worded_otherwise.into_iter().chain(absent).collect());
 }

@@ -183,8 +183,10 @@ async fn nothing_of_a_later_level_enters_the_log_before_the_upgrade() {
         assert!(
             refusal.code == Code::UpgradeNeeded && refusal.message.contains("`pitlink upgrade`")
         );
-        let swiped =
-            agent.swipe(pb::SwipeRequest { submission: submission.to_wire() }).await.unwrap();
+        let swiped = agent
+            .swipe(pb::SwipeRequest { submission: submission.to_wire(), instance: None })
+            .await
+            .unwrap();
         assert_eq!(swiped.into_inner().answer.unwrap().refusal.unwrap().code, "not-permitted");
     }
     // The format follows the log, and not the journal.

@@ -2,7 +2,9 @@
 
 use super::{Applier, Outcome};
 use crate::cause::decline;
-use crate::{Hit, LinkKind, LinkName, Origin, Rank, Request, SiteName, Staff, TableName, UserName};
+use crate::{
+    Hit, HitId, LinkKind, LinkName, Origin, Rank, Request, SiteName, Staff, TableName, UserName,
+};
 
 /// What a request sets out to do, as far as permission goes.
 #[derive(Clone, Copy)]
@@ -17,6 +19,10 @@ pub(super) enum Need<'a> {
     Correct(&'a SiteName),
     /// An executive of a site that plays the link, with a reason.
     Fund(&'a LinkName),
+    /// A supervisor of the site where it was won, or where its table now stands; or any executive.
+    Pay(&'a Hit),
+    /// On top of [`Need::Pay`], where the books may have lost a payment: any executive, with a reason.
+    PayInDoubt(HitId),
     /// Any executive, with a reason.
     Executive,
 }
@@ -29,7 +35,7 @@ impl Applier<'_> {
     /// Returns the name of the card's holder.
     pub(super) fn authorize(&self, request: &Request, need: Need<'_>) -> Outcome<UserName> {
         let table = match need {
-            Need::Decide(hit) => Some(&self.table(&hit.table)?.spec),
+            Need::Decide(hit) | Need::Pay(hit) => Some(&self.table(&hit.table)?.spec),
             Need::Void(table) => Some(&self.table(table)?.spec),
             _ => None,
         };
@@ -50,12 +56,28 @@ impl Applier<'_> {
             (Need::Decide(_), _) if at_console && staff.rank == Rank::Executive => {}
             (Need::Decide(hit), Some(table)) if at_console => {
                 require_site(staff, &table.site)?;
-                self.require_below_executive_from(hit)?;
+                self.require_fit_for_supervisor(hit)?;
             }
             (Need::Void(_), Some(table)) => require_site(staff, &table.site)?,
             (Need::VoidHit(hit), _) if hit.doubt.is_some() => decline!(in_doubt(hit.id)),
             (Need::VoidHit(_), _) if staff.rank == Rank::Executive => {}
-            (Need::VoidHit(hit), _) => self.require_below_executive_from(hit)?,
+            (Need::VoidHit(hit), _) => self.require_fit_for_supervisor(hit)?,
+            // The table's own controller may have the same hand.
+            (Need::Pay(hit), _)
+                if staff.rank != Rank::Executive
+                    && hit.share().is_none()
+                    && self.annex_of(hit.id)?.stray =>
+            {
+                decline!(stray_hit(hit.id))
+            }
+            (Need::Pay(hit), _)
+                if staff.rank == Rank::Executive || staff.sites.contains(&hit.site) => {}
+            (Need::Pay(_), Some(table)) => require_site(staff, &table.site)?,
+            (Need::PayInDoubt(id), _)
+                if at_console || require_executive(staff, request).is_err() =>
+            {
+                decline!(payment_in_doubt(id))
+            }
             (Need::Correct(site), _) => {
                 require_executive(staff, request)?;
                 require_site(staff, site)?;
@@ -69,8 +91,11 @@ impl Applier<'_> {
         Ok(staff.name.clone())
     }
 
-    fn require_below_executive_from(&self, hit: &Hit) -> Outcome {
+    fn require_fit_for_supervisor(&self, hit: &Hit) -> Outcome {
         let Some((path, share)) = hit.share().filter(|_| !hit.is_settled()) else { return Ok(()) };
+        if self.annex_of(hit.id)?.stray {
+            decline!(stray_hit(hit.id));
+        }
         let Some(from) = self.link(&hit.link)?.spec.executive_from else { return Ok(()) };
         let displayed = match hit.shown.filter(|_| hit.kind == LinkKind::House) {
             Some(prize) => prize.amount,

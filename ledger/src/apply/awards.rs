@@ -4,10 +4,9 @@ use pitlink_rules::{Money, Pay};
 
 use super::authority::Need;
 use super::{Applier, Outcome};
-use crate::cause::decline;
 use crate::{
-    Account, Award, Decision, Fact, FixedPays, Flow, Hit, HitId, HitState, MeterPath, Request,
-    Round, Step, Verdict, Working, arbitration,
+    Account, Award, Decision, Fact, FixedPays, Flow, Hit, HitId, HitState, Hold, MeterPath,
+    Request, Round, Step, Verdict, Working, arbitration,
 };
 
 impl Applier<'_> {
@@ -15,20 +14,19 @@ impl Applier<'_> {
         let mut hit = self.hit(id)?;
         self.concerns(&hit);
         let by = self.authorize(request, Need::Decide(&hit))?;
-        if matches!(hit.pay, Pay::Fixed(_)) {
-            decline!(fixed_pay(id));
-        }
-        if hit.state != HitState::Unconfirmed {
-            decline!(already_decided(id, hit.status()));
+        let recalled = self.recalled_amount(&hit).filter(|_| verdict == Verdict::Confirm);
+        if recalled.is_none() {
+            self.require_undecided(&hit)?;
         }
 
         let mut round = self.round(&hit.table, hit.round)?;
         round.decide(id, verdict);
         self.put_round(&hit.table, round)?;
         hit.decision = Some(Decision { by, at: self.at });
-        match verdict {
-            Verdict::Confirm => self.confirm_hit(hit),
-            Verdict::Reject => self.drop_hit(hit, HitState::Rejected),
+        match (verdict, recalled.map(|amount| hit.recalled_at(amount))) {
+            (Verdict::Confirm, Some(recall)) => self.book_recalled(hit, recall),
+            (Verdict::Confirm, None) => self.confirm_hit(hit),
+            (Verdict::Reject, _) => self.drop_hit(hit, HitState::Rejected),
         }
     }
 
@@ -38,11 +36,16 @@ impl Applier<'_> {
             self.put_hit(hit)?;
             return self.settle(&path);
         }
+        self.pay_prize(hit, None)
+    }
+
+    /// Makes a house hit payable, at its share of the prize unless its table recalls another amount.
+    pub(super) fn pay_prize(&mut self, hit: Hit, recalled: Option<Money>) -> Outcome {
         let (Some((path, share)), Some(shown)) = (hit.share(), hit.shown) else {
             return Err(super::missing("the prize of hit", &hit.id).into());
         };
         let (prize, seed, released) = (shown.amount, Money::ZERO, Money::ZERO);
-        let amount = prize.share(share).floor_to_cent();
+        let amount = recalled.unwrap_or(prize.share(share).floor_to_cent());
         let working = Working {
             place: hit.id,
             before: prize,
@@ -66,11 +69,19 @@ impl Applier<'_> {
         self.settle(&path)
     }
 
+    /// For when a hold may have come out of the dark.
+    pub(super) fn settle_all(&mut self) -> Outcome {
+        let queued = self.ledger.meter_readings().filter(|meter| !meter.queue.is_empty());
+        let paths: Vec<_> = queued.map(|meter| meter.path).collect();
+        paths.iter().try_for_each(|path| self.settle(path))
+    }
+
     /// Pays every round that has come to the front of the queue with all its hits decided.
-    fn settle(&mut self, path: &MeterPath) -> Outcome {
+    pub(super) fn settle(&mut self, path: &MeterPath) -> Outcome {
         let order = self.link(&path.link)?.spec.order;
-        loop {
-            let payments = arbitration::due(self.meter(path)?.0, order, &self.ledger.hits);
+        while !self.ledger.supplement.hold.as_ref().is_some_and(Hold::is_in_the_dark) {
+            let order_of = |hit: &Hit| self.ledger.order_for(hit, order);
+            let payments = arbitration::due(self.meter(path)?.0, order_of, &self.ledger.hits);
             if payments.is_empty() {
                 break;
             }
@@ -126,12 +137,18 @@ impl Applier<'_> {
     }
 
     /// Makes a hit payable in a journal entry of its own, to which the postings then go.
-    fn record_award(&mut self, mut hit: Hit, award: impl FnOnce(&Self) -> Award) -> Outcome {
+    pub(super) fn record_award(
+        &mut self,
+        mut hit: Hit,
+        award: impl FnOnce(&Self) -> Award,
+    ) -> Outcome {
         self.open_entry(Fact::Award(Box::new(hit.clone())));
         self.concerns(&hit);
         hit.state = HitState::Payable(award(self));
         hit.version = self.position();
         self.entry().fact = Fact::Award(Box::new(hit.clone()));
-        self.put_hit(hit)
+        // A fixed pay comes here only to be taken off its meter.
+        let owed = hit.award().filter(|_| hit.share().is_some()).map(|award| award.amount);
+        self.put_owed(hit, owed.unwrap_or_default())
     }
 }

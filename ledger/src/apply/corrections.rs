@@ -9,11 +9,11 @@ use super::authority::Need;
 use super::funds::require_amount;
 use super::start::added;
 use super::{Applier, Outcome};
-use crate::cause::decline;
+use crate::cause::{self, decline};
 use crate::limits::CORRECTIONS_MAX;
 use crate::{
-    Award, Books, Decision, Flow, Hit, HitId, HitState, LinkKind, MarkState, MeterPath, Phase,
-    Request, Reversal, Round, RoundNumber, Spot, Step, TableName, Voiding,
+    Award, Books, Decision, Flow, Hit, HitAnnex, HitId, HitState, LinkKind, MarkState, MeterPath,
+    Phase, Recall, Request, Reversal, Round, RoundNumber, Spot, Step, TableName, Voiding,
 };
 
 impl Applier<'_> {
@@ -88,7 +88,8 @@ impl Applier<'_> {
         round.set_mark(id, MarkState::BackedOut);
         self.put_round(&hit.table, round)?;
         hit.state = HitState::BackedOut(award);
-        self.put_hit(hit)
+        self.put_hit(hit)?;
+        self.close_back_out_claim(id)
     }
 
     pub(super) fn missed_hit(
@@ -102,6 +103,10 @@ impl Applier<'_> {
     ) -> Outcome {
         let site = self.table(table)?.spec.site.clone();
         let by = self.authorize(request, Need::Correct(&site))?;
+        let missed = Recall { round: number, spot, hand, amount: Money::ZERO };
+        if let Some(recall) = self.claim_missed(table, missed)? {
+            return self.book_missed(table, recall, cards, by);
+        }
         let round = self.round(table, number)?;
         if round.phase == Phase::Voided {
             decline!(void_has_no_winners(number, table));
@@ -112,7 +117,7 @@ impl Applier<'_> {
         hit.cards = cards.to_vec();
         hit.missed = true;
         hit.decision = Some(Decision { by, at: self.at });
-        self.enter_hit(round, mark, hit.clone())?;
+        self.enter_hit(round, mark, hit.clone(), HitAnnex::blank(hit.id))?;
         match hit.pay {
             Pay::Fixed(_) => self.charge_fixed_pay(hit),
             Pay::Share { .. } => self.confirm_hit(hit),
@@ -139,7 +144,7 @@ impl Applier<'_> {
         self.step(&path, Step::Flow(Flow::house_award(amount)))?;
         award.topped_up += amount;
         hit.state = HitState::Payable(award);
-        self.put_hit(hit)
+        self.put_owed(hit, amount)
     }
 
     fn award_to_correct(&mut self, request: &Request, id: HitId) -> Outcome<(Hit, Award)> {
@@ -147,7 +152,7 @@ impl Applier<'_> {
         self.concerns(&hit);
         self.authorize(request, Need::Correct(&hit.site))?;
         let HitState::Payable(award) = hit.state.clone() else {
-            decline!(not_payable(id, hit.status()));
+            return Err(self.or_cancel(&hit, cause::not_payable(id, hit.status())).into());
         };
         Ok((hit, award))
     }

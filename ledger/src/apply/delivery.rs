@@ -1,5 +1,6 @@
 //! Exactly once, in order: deciding whether a table event is new, a repeat, or early.
 
+use super::strays::Voice;
 use super::{Applier, Outcome, Stop};
 use crate::cause::decline;
 use crate::{
@@ -8,7 +9,12 @@ use crate::{
 };
 
 impl Applier<'_> {
-    pub(super) fn deliver(&mut self, pit: &PitName, delivery: &Delivery) -> Result<Answer, Fault> {
+    pub(super) fn deliver(
+        &mut self,
+        pit: &PitName,
+        delivery: &Delivery,
+        voice: Voice,
+    ) -> Result<Answer, Fault> {
         let Delivery { event, offline, resent } = delivery;
         if let Some(answer) = self.answer_if_not_next(pit, event)? {
             return Ok(answer);
@@ -19,35 +25,35 @@ impl Applier<'_> {
             offline: *offline,
             resent: *resent,
         };
-        self.record(Fact::Event(fact), |this| match (this.admit(pit, &event.id), &event.action) {
-            (Ok(()), Action::Start(start)) => this.start(event, start),
-            (Ok(()), Action::Hit(keying)) => this.key(event, keying, *offline, *resent),
-            (Ok(()), Action::Withdraw(spot)) => this.withdraw(event, *spot, *resent),
-            (Ok(()), Action::End) => this.end(event),
-            (Ok(()), Action::Recall(recall)) => this.recall(&event.id.table, *recall),
-            (Ok(()) | Err(Stop::Refused(_)), Action::Lost(lost)) => {
-                decline!(events_lost(lost.first, lost.last, &event.id.table))
+        let table = &event.id.table;
+        self.record(Fact::Event(fact), |this| {
+            match (this.admit(pit, event, voice), &event.action) {
+                (Ok(voice), Action::Start(start)) => this.start(event, start, voice),
+                (Ok(voice), Action::Hit(keying)) => this.key(delivery, keying, voice),
+                (Ok(voice), Action::Withdraw(spot)) => this.withdraw(delivery, *spot, voice),
+                (Ok(voice), Action::End) => this.end(event, voice),
+                (Ok(_), Action::Recall(recall)) => this.recall(pit, table, *recall),
+                (Ok(_) | Err(Stop::Refused(_)), Action::Lost(lost)) => {
+                    decline!(events_lost(lost.first, lost.last, table))
+                }
+                (Ok(_), Action::Unreadable(cause)) => decline!(unreadable_event(cause)),
+                (Err(Stop::Refused(why)), Action::Start(start)) => this.foreign_start(start, why),
+                (Err(Stop::Refused(why)), Action::Recall(recall)) => {
+                    this.foreign_recall(pit, (table, *recall), why)
+                }
+                (Err(stop), _) => Err(stop),
             }
-            (Ok(()), Action::Unreadable(cause)) => decline!(unreadable_event(cause)),
-            (Err(Stop::Refused(why)), Action::Start(start)) => this.stray_start(start, why),
-            (Err(Stop::Refused(why)), Action::Recall(recall)) => {
-                this.stray_recall(&event.id.table, *recall, why)
-            }
-            (Err(stop), _) => Err(stop),
         })
     }
 
     /// Uses up the event's sequence number, and checks that its table is the pit's. The cursor moves
     /// even if it is not: a repeat of this event must not be taken for the next one.
-    fn admit(&mut self, pit: &PitName, id: &EventId) -> Outcome {
-        let table = self.table_mut(&id.table)?;
-        table.cursor = Some(Cursor { incarnation: id.incarnation, sequence: id.sequence });
-        if table.spec.pit != *pit {
-            decline!(wrong_agent(&id.table, &table.spec.pit, pit));
-        }
-        let site = table.spec.site.clone();
+    fn admit(&mut self, pit: &PitName, event: &Event, voice: Voice) -> Outcome<Voice> {
+        let EventId { ref table, incarnation, sequence } = event.id;
+        self.table_mut(table)?.cursor = Some(Cursor { incarnation, sequence });
+        let (of_pit, site) = self.voice_of(pit, event)?;
         self.entry().site = Some(site);
-        Ok(())
+        Ok(if voice == Voice::Own { of_pit } else { voice })
     }
 
     fn answer_if_not_next(&self, pit: &PitName, event: &Event) -> Result<Option<Answer>, Fault> {

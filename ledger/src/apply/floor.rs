@@ -8,7 +8,7 @@ use super::{Applier, Outcome};
 use crate::cause::{self, decline};
 use crate::{
     Booking, Books, Finding, Floor, FloorVersion, Ledger, Link, LinkSpec, Meter, MeterPath, Stake,
-    Subject, Table, TableName, TableSpec,
+    Subject, Table, TableName, TableSpec, level_zero,
 };
 
 /// A floor with more errors than this is refused with the first of them.
@@ -73,7 +73,9 @@ impl Ledger {
             let mut open = table.round.iter().filter(|round| round.is_open());
             open.any(|round| round.stakes.iter().zip(&round.bookings).any(plays))
         };
-        self.tables().find(in_play).map(|table| &table.spec.name)
+        // A table that left the floor while it was cut off has nobody to end its last round.
+        let gone = |table: &&Table| level_zero::later(self.level(), table.retired) == Some(true);
+        self.tables().filter(|table| !gone(table)).find(in_play).map(|table| &table.spec.name)
     }
 
     fn check_link_change(&self, floor: &Floor, index: usize, link: &Link, out: &mut Vec<Finding>) {
@@ -137,6 +139,7 @@ impl Applier<'_> {
                 .into());
         }
 
+        self.keep_terms(floor)?;
         let open = self.ledger.links().filter(|link| !link.closed).map(|link| &link.spec.name);
         let dropped: Vec<_> = open.filter(|name| floor.link(name).is_none()).cloned().collect();
         for name in dropped {
@@ -151,6 +154,7 @@ impl Applier<'_> {
             self.table_mut(&name)?.retired = true;
         }
         for spec in &floor.tables {
+            self.keep_pit(spec);
             self.put_table(spec)?;
         }
 
@@ -161,7 +165,7 @@ impl Applier<'_> {
         head.controls = floor.controls.clone();
         self.ledger.changes.floor = true;
         self.ledger.index_pits();
-        Ok(())
+        self.hold_new_floor()
     }
 
     fn put_link(&mut self, spec: &LinkSpec) -> Outcome {

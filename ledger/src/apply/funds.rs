@@ -35,9 +35,10 @@ impl Applier<'_> {
         self.require_funds(path, Balance { amount: -amount, reserve: -reserve })?;
         if kind == AdjustmentKind::SeedRecovery {
             let (Meter { books, .. }, spec) = self.meter(path)?;
-            // What a meter opened with above its seed is players' money. Its seeds are below zero
+            // What a meter opened with above its seed then is players' money. Its seeds are below zero
             // once it has given back the seed of a link that it succeeded.
-            let seeded = (books.opening.min(spec.seed) + books.seeds).max(Money::ZERO);
+            let first_seed = *self.ledger.supplement.first_seeds.get(path).unwrap_or(&spec.seed);
+            let seeded = (books.opening.min(first_seed) + books.seeds).max(Money::ZERO);
             let recoverable = (seeded + books.adjustments).clamp(Money::ZERO, seeded);
             if -(amount + reserve) > recoverable {
                 decline!(beyond_seed(recoverable, path));

@@ -7,25 +7,31 @@
 mod access;
 mod authority;
 mod awards;
+mod claims;
 mod corrections;
 mod delivery;
 mod floor;
 mod funds;
+mod mending;
+mod payments;
 mod play;
 mod request;
 mod restore;
 mod staff;
 mod start;
+mod strays;
+mod terms;
 mod upgrade;
 
 use pitlink_rules::nearest;
 
+use self::strays::Voice;
 use crate::cause::{self, Denial, decline};
 use crate::limits::READINGS_INTERVAL;
 use crate::{
-    Account, Annex, Answer, Books, Command, Entry, Fact, Fault, History, Hit, HitId, Ledger, Link,
-    LinkName, Meter, MeterPath, MeterSpec, Position, Posting, Readings, Round, RoundNumber, Step,
-    Table, TableName, Timestamp, level_zero,
+    Account, Annex, Answer, Books, Command, Entry, Fact, Fault, History, Hit, HitAnnex, HitId,
+    Ledger, Link, LinkName, Meter, MeterPath, MeterSpec, Position, Posting, Readings, Round,
+    RoundNumber, Step, Supplement, Table, TableName, Timestamp, level_zero,
 };
 
 impl Ledger {
@@ -39,7 +45,11 @@ impl Ledger {
         let mut applier = Applier { ledger: self, history, at };
         match command {
             Command::Events { pit, deliveries } => {
-                deliveries.iter().map(|delivery| applier.deliver(pit, delivery)).collect()
+                deliveries.iter().map(|it| applier.deliver(pit, it, Voice::Own)).collect()
+            }
+            Command::Strays { pit, deliveries } => {
+                let voice = if applier.keeps_supplement() { Voice::Stray } else { Voice::Own };
+                deliveries.iter().map(|it| applier.deliver(pit, it, voice)).collect()
             }
             Command::Request(request) => Ok(vec![applier.request(request)?]),
             Command::Found(level) => applier.found(*level).map(|()| Vec::new()),
@@ -108,6 +118,8 @@ impl Applier<'_> {
         let controls = head.controls.clone();
         self.open_entry(Fact::Readings(Readings { accounts, links, controls }));
         self.mark_level();
+        let all_dues = Some(self.ledger.supplement.dues);
+        self.annex(self.position(), Annex { all_dues, ..Annex::default() });
         self.ledger.head.last_readings = self.position();
     }
 
@@ -124,9 +136,20 @@ impl Applier<'_> {
 
     /// Adds to what the hash covers of an entry.
     fn annex(&mut self, position: Position, more: Annex) {
-        if let Some(more) = level_zero::annex(self.ledger.regime.level, more) {
-            self.ledger.annexes.entry(position).or_default().extend(more);
+        if let Some(more) = level_zero::later(self.ledger.level(), more) {
+            self.ledger.annexes.entries.entry(position).or_default().extend(more);
         }
+    }
+
+    fn keeps_supplement(&self) -> bool {
+        level_zero::later(self.ledger.level(), ()).is_some()
+    }
+
+    /// To change it. Reading takes `self.ledger.supplement`.
+    fn supplement(&mut self) -> Option<&mut Supplement> {
+        let supplement = level_zero::later(self.ledger.level(), &mut self.ledger.supplement)?;
+        self.ledger.annexes.supplement = true;
+        Some(supplement)
     }
 
     fn position(&self) -> Position {
@@ -220,8 +243,22 @@ impl Applier<'_> {
         }
     }
 
+    fn annex_of(&self, id: HitId) -> Outcome<HitAnnex> {
+        let Ledger { hits, hit_annexes, annexes, .. } = &*self.ledger;
+        let annex = match hit_annexes.get(&id).or(annexes.hits.get(&id)) {
+            None if !hits.contains_key(&id) => self.history.hit_annex(id)?,
+            known => known.cloned(),
+        };
+        Ok(annex.unwrap_or(HitAnnex::blank(id)))
+    }
+
     /// Stores a hit, and puts it in its table's view.
-    fn put_hit(&mut self, mut hit: Hit) -> Outcome {
+    fn put_hit(&mut self, hit: Hit) -> Outcome {
+        let annex = self.annex_of(hit.id)?;
+        self.put_annexed(hit, annex)
+    }
+
+    fn put_annexed(&mut self, mut hit: Hit, annex: HitAnnex) -> Outcome {
         hit.version = self.position();
         let table = self.table_mut(&hit.table)?;
         if !table.hits.contains(&hit.id) {
@@ -229,6 +266,7 @@ impl Applier<'_> {
             self.forget_hits(&hit.table, Position::default());
             self.table_mut(&hit.table)?.hits.push(hit.id);
         }
+        self.settle_dues(&hit, annex);
         self.ledger.changes.hits.insert(hit.id, hit.clone());
         self.ledger.hits.insert(hit.id, hit);
         Ok(())
@@ -258,6 +296,7 @@ impl Applier<'_> {
             table.round = Some(round);
         } else {
             self.ledger.changes.rounds.insert((name.clone(), round.id.number), round);
+            self.ledger.annexes.rounds_corrected = self.keeps_supplement();
         }
         Ok(())
     }

@@ -1,27 +1,21 @@
 //! The dealer's part of a round after START GAME: keying, withdrawing, ending.
 
-use std::time::Duration;
-
 use pitlink_rules::{Money, Pay};
 
+use super::strays::Voice;
 use super::{Applier, Outcome};
 use crate::cause::{self, decline};
 use crate::limits::{AMOUNT_MAX, QUEUE_MAX};
 use crate::{
-    Annex, Doubt, Event, Hit, HitState, Keying, Link, LinkKind, Mark, Round, Spot, TableName,
-    TrayPay,
+    Annex, Balance, Delivery, Doubt, Event, Hit, HitAnnex, HitState, Keying, Link, LinkKind, Mark,
+    Phase, Round, Spot, TableName, TrayPay, WinFlags,
 };
 
 impl Applier<'_> {
-    pub(super) fn key(
-        &mut self,
-        event: &Event,
-        keying: &Keying,
-        offline: Option<Duration>,
-        resent: bool,
-    ) -> Outcome {
+    pub(super) fn key(&mut self, delivery: &Delivery, keying: &Keying, voice: Voice) -> Outcome {
+        let Delivery { ref event, offline, resent } = *delivery;
         let name = &event.id.table;
-        let mut round = self.latest_round(event)?.clone();
+        let mut round = self.round_of(event, voice)?;
         // The table keyed this seat again, so the earlier hit had been rejected. A restore lost that.
         let stale = |mark: &Mark| {
             let hit = mark.hit.and_then(|id| self.ledger.hits.get(&id));
@@ -30,8 +24,18 @@ impl Applier<'_> {
         };
         let replaced = round.marks.iter().position(stale).map(|index| round.marks.remove(index));
         let link = self.link_played(&round, keying.spot)?;
-        let mark = round.try_key(keying.spot, keying.hand, &keying.cards, &link.spec)?;
+        let Keying { spot, hand, ref cards, .. } = *keying;
+        let stray = voice == Voice::Stray;
+        // The table's present controller may have closed the round without knowing of this winner.
+        let (mark, late) = match round.try_key(spot, hand, cards, &link.spec) {
+            Err(_) if stray && round.phase != Phase::Voided => {
+                (round.mark(spot, hand, cards, &link.spec)?, true)
+            }
+            in_time => (in_time?, false),
+        };
         let mut hit = self.new_hit(name, &round, &mark, resent)?;
+        hit.missed = late && hit.share().is_some();
+        hit.site = self.entry().site.clone().unwrap_or(hit.site);
         hit.cards = keying.cards.clone();
         hit.keyed_at = keying.keyed_at;
         hit.offline = offline;
@@ -39,25 +43,36 @@ impl Applier<'_> {
             let credible = |amount| (Money::ZERO..=AMOUNT_MAX).contains(&amount);
             hit.shown = keying.shown.filter(|s| credible(s.amount) && credible(s.reserve));
         }
-        self.enter_hit(round, mark, hit)?;
+        let id = hit.id;
+        self.enter_hit(round, mark, hit, HitAnnex { stray, ..HitAnnex::blank(id) })?;
+        if late {
+            self.charge_fixed_pay(self.hit(id)?)?;
+        }
         replaced.map_or(Ok(()), |mark| self.drop_hit(self.marked_hit(&mark)?, HitState::Withdrawn))
     }
 
-    pub(super) fn withdraw(&mut self, event: &Event, spot: Spot, resent: bool) -> Outcome {
-        let mut round = self.latest_round(event)?.clone();
+    pub(super) fn withdraw(&mut self, delivery: &Delivery, spot: Spot, voice: Voice) -> Outcome {
+        let Delivery { ref event, resent, .. } = *delivery;
+        let mut round = self.round_of(event, voice)?;
         let mark = round.try_withdraw(spot)?;
         let hit = self.marked_hit(&mark)?;
         if hit.doubt.is_some_and(|doubt| !resent || doubt.paid.is_some()) {
             decline!(in_doubt(hit.id));
+        }
+        if voice == Voice::Stray && !self.annex_of(hit.id)?.stray {
+            decline!(nothing_to_withdraw(spot));
         }
         self.put_round(&event.id.table, round)?;
         self.concerns(&hit);
         self.drop_hit(hit, HitState::Withdrawn)
     }
 
-    pub(super) fn end(&mut self, event: &Event) -> Outcome {
-        self.latest_round(event)?;
-        let Some(round) = &mut self.table_mut(&event.id.table)?.round else { return Ok(()) };
+    pub(super) fn end(&mut self, event: &Event, voice: Voice) -> Outcome {
+        let latest = self.table_mut(&event.id.table)?.round.as_mut();
+        let Some(round) = latest.filter(|round| round.id == event.round && voice == Voice::Own)
+        else {
+            return self.end_stray(event, voice);
+        };
         round.try_end()?;
         if round.marks.is_empty() {
             return Ok(());
@@ -66,13 +81,15 @@ impl Applier<'_> {
         self.charge_fixed_pays(&round)
     }
 
-    fn latest_round(&self, event: &Event) -> Outcome<&Round> {
-        let (name, number) = (&event.id.table, event.round.number);
-        match &self.table(name)?.round {
-            Some(round) if round.id == event.round => Ok(round),
-            Some(_) => decline!(not_latest_round(number, name)),
-            None => decline!(no_round(name)),
+    /// A round of the table's own is left for its present controller to end.
+    fn end_stray(&mut self, event: &Event, voice: Voice) -> Outcome {
+        let mut round = self.round_of(event, voice)?;
+        if !round.id.number.is_stray() {
+            return Ok(());
         }
+        round.try_end()?;
+        self.put_round(&event.id.table, round.clone())?;
+        self.charge_fixed_pays(&round)
     }
 
     /// The link that a spot's wager can win from: the one that took it, if its terms still hold.
@@ -131,30 +148,47 @@ impl Applier<'_> {
                 decline!(queue_full(QUEUE_MAX, &path));
             }
             if hit.kind == LinkKind::House {
-                hit.shown = Some(meter.books.balance());
+                let prize = self.ledger.former_prize(&hit, &path).unwrap_or(meter.books.amount);
+                hit.shown = Some(Balance { amount: prize, ..meter.books.balance() });
             }
             hit.doubt = (resent || self.ledger.head.reconciling).then(Doubt::default);
         }
         Ok(hit)
     }
 
-    /// Puts a new hit on its round and, for a percentage of a meter, at the tail of the queue.
-    pub(super) fn enter_hit(&mut self, mut round: Round, mut mark: Mark, hit: Hit) -> Outcome {
+    /// Puts a new hit on its round and, for a percentage of a meter that has been handed no place, at
+    /// the tail of the queue.
+    pub(super) fn enter_hit(
+        &mut self,
+        mut round: Round,
+        mut mark: Mark,
+        hit: Hit,
+        mut annex: HitAnnex,
+    ) -> Outcome {
         self.ledger.head.last_hit = hit.id;
         self.concerns(&hit);
         if let (Pay::Fixed(times), Some(award)) = (&hit.pay, hit.award()) {
             let (link, kind, wager) = (hit.link.clone(), hit.kind, hit.wager);
             let tray_pay = TrayPay { link, kind, wager, times: *times, amount: award.amount };
             self.annex(self.position(), Annex { tray_pay: Some(tray_pay), ..Annex::default() });
+            // Nobody at the table knows of a missed hit until its console says so.
+            if hit.missed
+                || self.ledger.head.controls.flags(award.amount, wager) != WinFlags::default()
+            {
+                annex.to_record = award.amount;
+            }
         }
         mark.hit = Some(hit.id);
         round.add(mark);
         self.put_round(&hit.table, round)?;
         if let Some(path) = hit.queue() {
             let spec = self.meter(&path)?.1.clone();
-            self.meter_mut(&path)?.join(hit.id, &spec);
+            let meter = self.meter_mut(&path)?;
+            if meter.places().iter().all(|place| place.hit != hit.id) {
+                meter.join(hit.id, &spec);
+            }
         }
-        self.put_hit(hit)
+        self.put_annexed(hit, annex)
     }
 
     pub(super) fn marked_hit(&self, mark: &Mark) -> Outcome<Hit> {

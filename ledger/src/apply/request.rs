@@ -1,7 +1,7 @@
 //! Requests: each acts once under its id, and goes to the module that knows its operation.
 
 use super::{Applier, Outcome};
-use crate::cause::decline;
+use crate::cause::{self, decline};
 use crate::limits::REASON_BYTES_MAX;
 use crate::{
     Answer, Entry, Fact, Fault, Operation, Origin, Request, RequestFact, RequestId, refusal,
@@ -49,11 +49,20 @@ impl Applier<'_> {
     }
 
     fn operate(&mut self, request: &Request) -> Outcome {
-        let for_consoles =
-            matches!(request.operation, Operation::Decide { .. } | Operation::Void { .. });
+        let for_consoles = matches!(
+            request.operation,
+            Operation::Decide { .. }
+                | Operation::Void { .. }
+                | Operation::Pay { .. }
+                | Operation::Amend { .. }
+        );
         if matches!(request.origin, Origin::Pit(_)) && !for_consoles {
             decline!(not_for_agents());
         }
+        let node = || match request.origin {
+            Origin::Node(id) => Ok(id),
+            _ => Err(cause::not_a_node()),
+        };
         match &request.operation {
             Operation::Restore(epoch) if matches!(request.origin, Origin::Node(_)) => {
                 self.restore(*epoch)
@@ -61,11 +70,22 @@ impl Applier<'_> {
             Operation::Restore(_) => decline!(not_a_restore()),
             Operation::Reopen => self.reopen(request),
             Operation::Note(_) => Ok(()),
-            Operation::Upgrade(level) => {
-                self.raise_level(*level);
-                Ok(())
+            Operation::WriteOff(pit) => self.write_off(request, pit),
+            Operation::Overrule(pit) => self.overrule(request, pit),
+            Operation::Witness(testimony) => node().map(|_| self.witness(testimony))?,
+            Operation::Recollect { pit, table, awards } => {
+                node().map(|_| self.recollect(pit, table, awards))?
             }
-            Operation::RecordBuild(build) => self.record_build(&request.origin, build),
+            Operation::ComeHome(homecoming) => node().map(|_| self.come_home(homecoming))?,
+            Operation::TakeOver(takeover) => node().map(|_| self.take_over(takeover))?,
+            Operation::Upgrade(level) => self.raise_level(*level),
+            Operation::RecordBuild(build) => self.record_build(node()?, build),
+            Operation::Pay { hit, amount, handover } => self.pay(request, *hit, *amount, handover),
+            Operation::TakeBack { hit } => self.take_back(request, *hit),
+            Operation::Amend { hit, spot, hand, cards } => {
+                self.amend(request, *hit, (*spot, *hand, cards))
+            }
+            Operation::Cancel { hit } => self.cancel(request, *hit),
             Operation::RevokeCertificate(revocation) => self.revoke_certificate(revocation),
             Operation::ApplyFloor { floor, over } => self.apply_floor(floor, *over),
             Operation::AddStaff { name, rank, sites } => {

@@ -1,25 +1,73 @@
-//! After a restore from a backup: making sure that nothing is paid a second time.
+//! When the books have lost a part of their history: making sure that nothing is paid a second time.
 //!
-//! Agents send again the events that the backup lacks, but decisions never pass through an outbox.
-//! So a hit that was paid after the backup comes back undecided. Every such hit is put in doubt,
-//! which keeps it from any console's swipe, and tables tell what they recall paying.
+//! Agents send again the events that the books lack, but decisions never pass through an outbox. So a
+//! hit that was paid comes back undecided. Every such hit is put in doubt, which keeps it from any
+//! console's swipe, and tables tell what they recall paying: see [`super::claims`].
 //!
-//! Until the last pit has told its part, a restored meter may still hold a jackpot that was paid.
-//! So new hits are in doubt as well, until an executive reopens the jackpots.
+//! Until the last pit has told its part, a meter may still hold a jackpot that was paid. So the
+//! jackpots are on [`Hold`]: new hits are in doubt as well, until an executive reopens them.
 
 use super::authority::Need;
-use super::{Applier, Outcome, Stop};
+use super::{Applier, Outcome};
 use crate::cause::{self, Denial, decline};
-use crate::{Doubt, Epoch, Hit, HitState, Recall, Request, TableName};
+use crate::limits::{CLAIMS_MAX, REVOCATIONS_MAX};
+use crate::{
+    Attendance, Claim, Epoch, Hit, Hold, Homecoming, PitName, Presence, RecalledRevocation,
+    Recollection, Request, Roll, Testimony,
+};
+
+/// A refusal names no more pits than this. `pitlink status` has all.
+const PITS_NAMED_MAX: usize = 20;
 
 impl Applier<'_> {
     pub(super) fn restore(&mut self, epoch: Epoch) -> Outcome {
         if epoch == self.ledger.head.epoch {
             decline!(same_epoch());
         }
+        self.begin_epoch(epoch)?;
+        self.hold().into_iter().for_each(|hold| hold.proven = true);
+        Ok(())
+    }
+
+    pub(super) fn witness(&mut self, testimony: &Testimony) -> Outcome {
+        let Testimony { pit, epoch, position, floor, roll, next_epoch } = testimony;
+        if *epoch == self.ledger.head.epoch {
+            self.begin_epoch(*next_epoch)?;
+        } else {
+            self.close_jackpots()?;
+        }
+        let later_floor = *floor > self.ledger.head.floor_version;
+        self.recall_revocations(pit, roll);
+        if let Some(attendance) = self.attendance(pit) {
+            attendance.ahead = attendance.ahead.max(Some(*position));
+            attendance.later_floor |= later_floor;
+            attendance.presence = Presence::Awaited;
+        }
+        Ok(())
+    }
+
+    /// A new epoch is every agent's sign to send its window, so each is awaited anew.
+    fn begin_epoch(&mut self, epoch: Epoch) -> Outcome {
         self.ledger.head.epoch = epoch;
+        if let Some(hold) = self.hold() {
+            hold.floor_applied = false;
+            hold.pits.values_mut().for_each(|it| it.presence = Presence::Awaited);
+        }
+        self.put_in_doubt()?;
+        self.open_hold();
+        Ok(())
+    }
+
+    pub(super) fn close_jackpots(&mut self) -> Outcome {
+        if !self.ledger.head.reconciling {
+            self.put_in_doubt()?;
+        }
+        self.open_hold();
+        Ok(())
+    }
+
+    fn put_in_doubt(&mut self) -> Outcome {
         self.ledger.head.reconciling = true;
-        self.ledger.changes.floor = true;
         for mut hit in self.ledger.unsettled_hits().cloned().collect::<Vec<_>>() {
             hit.doubt.get_or_insert_default();
             self.put_hit(hit)?;
@@ -27,49 +75,182 @@ impl Applier<'_> {
         Ok(())
     }
 
+    /// Awaits each pit of the floor that the hold has not heard of.
+    pub(super) fn open_hold(&mut self) {
+        self.ledger.changes.floor = true;
+        if let Some(supplement) = self.supplement() {
+            supplement.hold.get_or_insert_default();
+        }
+        for pit in self.ledger.pits.keys().cloned().collect::<Vec<_>>() {
+            self.attendance(&pit);
+        }
+    }
+
+    /// A floor that is applied during a hold stands for the newest, and may bring more pits.
+    pub(super) fn hold_new_floor(&mut self) -> Outcome {
+        let Some(hold) = self.hold() else { return Ok(()) };
+        hold.floor_applied = true;
+        hold.pits.values_mut().for_each(|it| it.later_floor = false);
+        self.open_hold();
+        self.review_claims()?;
+        self.settle_all()
+    }
+
+    /// Takes over a restore that level 0 has left unfinished.
+    pub(super) fn hold_from_level_zero(&mut self) -> Outcome {
+        self.ledger.changes.floor = true;
+        if !self.ledger.head.reconciling || self.ledger.supplement.hold.is_some() {
+            return Ok(());
+        }
+        self.open_hold();
+        self.hold().into_iter().for_each(|hold| hold.proven = true);
+        for hit in self.ledger.unsettled_hits().cloned().collect::<Vec<_>>() {
+            let Some(amount) = self.recalled_amount(&hit) else { continue };
+            let pit = self.table(&hit.table)?.spec.pit.clone();
+            let recollection = Recollection::of(hit.recalled_at(amount));
+            self.open_claim(Claim { pit, table: hit.table, recollection, booked: None })?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn hold(&mut self) -> Option<&mut Hold> {
+        self.ledger.supplement.hold.as_ref()?;
+        self.supplement()?.hold.as_mut()
+    }
+
+    fn attendance(&mut self, pit: &PitName) -> Option<&mut Attendance> {
+        let outbox = self.ledger.supplement.controllers.get(pit).map(|holder| holder.outbox);
+        let awaited =
+            Attendance { presence: Presence::Awaited, outbox, ahead: None, later_floor: false };
+        Some(self.hold()?.pits.entry(pit.clone()).or_insert(awaited))
+    }
+
+    fn recall_revocations(&mut self, pit: &PitName, roll: &Roll) {
+        let staff = self.ledger.staff.values_mut().filter(|member| !member.revoked);
+        for member in staff.filter(|member| roll.cards.contains(&member.card.print())) {
+            member.revoked = true;
+            self.ledger.changes.staff.insert(member.name.clone());
+        }
+        for revocation in roll.certificates.iter().take(REVOCATIONS_MAX) {
+            let known = self.ledger.revocations().any(|it| it.serial == revocation.serial);
+            let Some(supplement) = self.supplement().filter(|_| !known) else { continue };
+            let recalled = &mut supplement.recalled_revocations;
+            if recalled.iter().filter(|it| it.pit == *pit).count() < REVOCATIONS_MAX {
+                recalled
+                    .push(RecalledRevocation { pit: pit.clone(), revocation: revocation.clone() });
+            }
+        }
+    }
+
+    pub(super) fn come_home(&mut self, homecoming: &Homecoming) -> Outcome {
+        let Homecoming { pit, epoch, outbox, remembers } = homecoming;
+        let current = *epoch == self.ledger.head.epoch;
+        // With no room left, some of its claims may have been left out.
+        let hold = self.hold().filter(|hold| current && hold.claims.len() < CLAIMS_MAX);
+        let Some(attendance) = hold.and_then(|hold| hold.pits.get_mut(pit)) else {
+            decline!(not_awaited(pit));
+        };
+        let knows = match (attendance.outbox, outbox) {
+            (Some(former), Some(present)) => former == *present,
+            _ => *remembers,
+        };
+        attendance.presence = match attendance.presence {
+            _ if knows => Presence::Back,
+            Presence::Awaited => Presence::Stranger,
+            unchanged => unchanged,
+        };
+        self.settle_all()
+    }
+
+    pub(super) fn write_off(&mut self, request: &Request, pit: &PitName) -> Outcome {
+        self.authorize(request, Need::Executive)?;
+        let hold = self.hold().filter(|hold| hold.missing().any(|(missing, _)| missing == pit));
+        let Some(attendance) = hold.and_then(|hold| hold.pits.get_mut(pit)) else {
+            decline!(not_awaited(pit));
+        };
+        attendance.presence = Presence::WrittenOff;
+        self.settle_all()
+    }
+
+    /// Sets aside all that a pit has claimed and the books have not taken. If the hold rested on
+    /// nothing else, that lifts it.
+    pub(super) fn overrule(&mut self, request: &Request, pit: &PitName) -> Outcome {
+        self.authorize(request, Need::Executive)?;
+        let supplement = &self.ledger.supplement;
+        let claims = |hold: &Hold| {
+            hold.claims.iter().any(|claim| claim.pit == *pit)
+                || hold.pits.get(pit).is_some_and(|it| it.ahead.is_some())
+        };
+        if !supplement.hold.as_ref().is_some_and(claims)
+            && !supplement.recalled_revocations.iter().any(|it| it.pit == *pit)
+        {
+            decline!(nothing_claimed(pit));
+        }
+        self.ledger.changes.floor = true;
+        self.dismiss_claims(pit)?;
+        if let Some(supplement) = self.supplement() {
+            supplement.recalled_revocations.retain(|it| it.pit != *pit);
+        }
+        let Some(hold) = self.hold() else { return Ok(()) };
+        if let Some(attendance) = hold.pits.get_mut(pit) {
+            (attendance.ahead, attendance.later_floor) = (None, false);
+            attendance.presence = Presence::WrittenOff;
+        }
+        if !hold.proven && hold.claims.is_empty() && hold.pits.values().all(|it| it.ahead.is_none())
+        {
+            self.lift_hold();
+            // The overruled pit may have sent its own hits a second time.
+            let elsewhere = |hit: &&Hit| self.ledger.tables[&hit.table].spec.pit != *pit;
+            for hit in self.ledger.unsettled_hits().filter(elsewhere).cloned().collect::<Vec<_>>() {
+                self.put_hit(Hit { doubt: None, ..hit })?;
+            }
+        }
+        self.settle_all()
+    }
+
     pub(super) fn reopen(&mut self, request: &Request) -> Outcome {
         self.authorize(request, Need::Executive)?;
         if !self.ledger.head.reconciling {
             decline!(already_open());
         }
-        if let Some(Hit { id, .. }) = self.ledger.unsettled_hits().find(|hit| hit.doubt.is_some()) {
-            decline!(still_in_doubt(*id));
+        let hold = self.ledger.supplement.hold.iter();
+        let in_doubt = self.ledger.unsettled_hits().find(|hit| hit.doubt.is_some());
+        let obstacles =
+            hold.flat_map(obstacles).chain(in_doubt.map(|it| cause::still_in_doubt(it.id)));
+        if let Some(denial) = obstacles.reduce(Denial::and) {
+            return Err(denial.into());
         }
-        self.ledger.head.reconciling = false;
+        self.lift_hold();
         Ok(())
     }
 
-    pub(super) fn recall(&mut self, table: &TableName, recall: Recall) -> Outcome {
-        let Some(mut hits) = self.unbooked(table, recall)? else { return Ok(()) };
-        hits.retain(|hit| hit.doubt.is_some() && hit.state != HitState::Rejected);
-        let mut hit = hits.pop().ok_or_else(|| award_lost(table, recall))?;
-        self.concerns(&hit);
-        hit.doubt = Some(Doubt { paid: Some(recall.amount) });
-        self.put_hit(hit)
-    }
-
-    /// From a table that the agent may not speak for, as when it was added or moved after the
-    /// backup. It changes no hit.
-    pub(super) fn stray_recall(&self, table: &TableName, recall: Recall, why: Denial) -> Outcome {
-        Err(self.unbooked(table, recall)?.map_or(why, |_| award_lost(table, recall)).into())
-    }
-
-    /// The hits that a recalled award may be, or `None` if the books have that award.
-    fn unbooked(&self, table: &TableName, recall: Recall) -> Outcome<Option<Vec<Hit>>> {
-        let Recall { round, spot, hand, amount } = recall;
-        let marks = match self.round(table, round) {
-            Ok(round) => round.marks,
-            Err(Stop::Refused(_)) => Vec::new(),
-            Err(fault) => return Err(fault),
-        };
-        let marks = marks.iter().filter(|mark| (mark.spot, mark.hand) == (spot, hand));
-        let hits = marks.map(|mark| self.marked_hit(mark)).collect::<Outcome<Vec<_>>>()?;
-        let booked =
-            |hit: &Hit| hit.doubt.is_none() && hit.award().is_some_and(|a| a.amount == amount);
-        Ok((!hits.iter().any(booked)).then_some(hits))
+    fn lift_hold(&mut self) {
+        self.ledger.head.reconciling = false;
+        self.ledger.changes.floor = true;
+        let position = self.position();
+        if let Some(supplement) = self.supplement() {
+            (supplement.hold, supplement.reopened) = (None, position);
+        }
     }
 }
 
-fn award_lost(table: &TableName, Recall { round, spot, amount, .. }: Recall) -> Denial {
-    cause::award_lost(table, spot, amount, round)
+fn obstacles(hold: &Hold) -> impl Iterator<Item = Denial> {
+    let pits = |presence| {
+        let all = hold.missing().filter(|(_, it)| it.presence == presence).map(|(pit, _)| pit);
+        Some(all.take(PITS_NAMED_MAX).collect::<Vec<_>>()).filter(|pits| !pits.is_empty())
+    };
+    let claim = hold.claims.first().map(|claim| {
+        let award = claim.recollection.award;
+        match claim.booked {
+            Some(hit) => cause::back_out_lost(&claim.table, hit),
+            None => cause::award_unbooked(&claim.table, award.spot, award.amount, award.round),
+        }
+    });
+    let obstacles = [
+        pits(Presence::Awaited).map(|pits| cause::pits_awaited(&pits)),
+        pits(Presence::Stranger).map(|pits| cause::pits_strange(&pits)),
+        hold.floor_witness().map(cause::floor_lost),
+        claim,
+    ];
+    obstacles.into_iter().flatten()
 }

@@ -6,6 +6,7 @@
 
 use pitlink_rules::Money;
 
+use super::strays::Voice;
 use super::{Applier, Outcome};
 use crate::cause::{self, Denial, decline};
 use crate::floor::base_game_fault;
@@ -19,7 +20,7 @@ use crate::{
 type Route = (Option<LinkName>, Option<Denial>);
 
 impl Applier<'_> {
-    pub(super) fn start(&mut self, event: &Event, start: &Start) -> Outcome {
+    pub(super) fn start(&mut self, event: &Event, start: &Start, voice: Voice) -> Outcome {
         let name = &event.id.table;
         check_stakes(start)?;
         let mut round = Round::open(event.round, start.stakes.clone());
@@ -30,6 +31,10 @@ impl Applier<'_> {
             round.bookings.push(self.book(stake, link)?);
         }
 
+        let complaint = complaint.map_or(Ok(()), |why| Err(why.into()));
+        if voice == Voice::Stray {
+            return self.file_stray(name, round, start.seen).and(complaint);
+        }
         let (number, latest) = (event.round.number, self.table(name)?.round_number());
         if number <= latest || number.0 - latest.0 > ROUND_SKIP_MAX {
             decline!(start_out_of_step(name, number, latest));
@@ -44,11 +49,12 @@ impl Applier<'_> {
             self.ledger.changes.rounds.insert((name.clone(), previous.id.number), previous);
         }
         self.forget_hits(name, start.seen);
-        complaint.map_or(Ok(()), |why| Err(why.into()))
+        self.deal_on_terms_seen(name, (latest, number), start.seen);
+        complaint
     }
 
     /// A START GAME from a table that the agent may not speak for.
-    pub(super) fn stray_start(&mut self, start: &Start, why: Denial) -> Outcome {
+    pub(super) fn foreign_start(&mut self, start: &Start, why: Denial) -> Outcome {
         check_stakes(start)?;
         for stake in &start.stakes {
             self.book(stake, None)?;
@@ -124,7 +130,7 @@ impl Applier<'_> {
     /// Drops from memory the settled hits that the table has seen, and the oldest of too many.
     pub(super) fn forget_hits(&mut self, name: &TableName, seen: Position) {
         let Some(table) = self.ledger.tables.get_mut(name) else { return };
-        let hits = &mut self.ledger.hits;
+        let (hits, annexes) = (&mut self.ledger.hits, &mut self.ledger.hit_annexes);
         let mut excess = (table.hits.len() + 1).saturating_sub(TABLE_HITS_MAX);
         table.hits.retain(|id: &HitId| {
             let done = hits
@@ -132,7 +138,10 @@ impl Applier<'_> {
                 .is_none_or(|hit| hit.is_settled() && (hit.version <= seen || excess > 0));
             if done {
                 excess = excess.saturating_sub(1);
+            }
+            if done && !annexes.get(id).is_some_and(|annex| annex.dues.are_open()) {
                 hits.remove(id);
+                annexes.remove(id);
             }
             !done
         });

@@ -1,22 +1,25 @@
 //! Raising the rules level, and recording which build each node runs.
 
 use super::{Applier, Outcome};
-use crate::cause::decline;
 use crate::{
-    Annex, Build, Fault, Ledger, Level, Operation, Origin, Position, Refusal, Request, refusal,
+    Annex, Build, Fault, Ledger, Level, NodeId, Operation, Origin, Position, Refusal, Request,
+    refusal,
 };
 
 impl Ledger {
     /// Why something of the level `needed` cannot be done yet, if it cannot.
     pub fn too_early_for(&self, needed: Level) -> Option<Refusal> {
-        let level = self.level();
-        (needed > level).then(|| {
-            refusal!(
-                UpgradeNeeded,
-                "This needs rules level {needed}, and the cluster is at level {level}. Install the \
-                 new version on every node, then run `pitlink upgrade`."
-            )
-        })
+        (needed > self.level()).then(|| Refusal::upgrade_needed(needed, self.level()))
+    }
+}
+
+impl Refusal {
+    pub fn upgrade_needed(needed: Level, level: Level) -> Refusal {
+        refusal!(
+            UpgradeNeeded,
+            "This needs rules level {needed}, and the cluster is at level {level}. Install the new \
+             version on every node, then run `pitlink upgrade`."
+        )
     }
 }
 
@@ -40,11 +43,12 @@ impl Applier<'_> {
         Ok(())
     }
 
-    pub(super) fn raise_level(&mut self, level: Level) {
+    pub(super) fn raise_level(&mut self, level: Level) -> Outcome {
         if level > self.ledger.level() {
             self.ledger.regime.level = level;
             self.mark_level();
         }
+        self.hold_from_level_zero()
     }
 
     /// Tells the journal's readers by which rules it goes on.
@@ -52,9 +56,8 @@ impl Applier<'_> {
         self.annex(self.position(), Annex { level: Some(self.ledger.level()), ..Annex::default() });
     }
 
-    pub(super) fn record_build(&mut self, origin: &Origin, build: &Build) -> Outcome {
-        let Origin::Node(id) = origin else { decline!(not_a_node()) };
-        self.ledger.regime.builds.insert(*id, build.clone());
+    pub(super) fn record_build(&mut self, node: NodeId, build: &Build) -> Outcome {
+        self.ledger.regime.builds.insert(node, build.clone());
         Ok(())
     }
 }

@@ -32,6 +32,8 @@ catalogue! {
         stakes_out_of_order() "A round has one stake for each sensor, in the sensors' order."
         staff_incomplete() "A member of staff needs a card and at least one site."
         same_epoch() "A restore needs a new epoch."
+        nothing_to_amend(hit: HitId, spot: Spot, hand: Hand)
+            "Hit {hit} is {hand} at seat {spot} already. Name another seat or hand."
     }
     Overflow {
         books_full(link: &LinkName)
@@ -46,6 +48,7 @@ catalogue! {
             "{most} corrections wait behind the hits on {meter}. Decide those first."
         queue_full(most: usize, meter: &MeterPath)
             "{most} hits wait on {meter}. Decide the oldest first."
+        long_reference(most: usize) "Keep a reference to {most} bytes."
         too_many_staff(most: usize) "The staff list holds {most} names at most."
         too_many_keyings(most: u32) "A round takes {most} hits at most. Call a supervisor."
     }
@@ -65,7 +68,11 @@ catalogue! {
         unknown_round(table: &TableName, round: RoundNumber)
             "Table {table} has no round {round}. Check the number."
     }
-    UnknownHit { unknown_hit(hit: HitId) "There is no hit {hit}. `pitlink awards` lists them." }
+    UnknownHit {
+        unknown_hit(hit: HitId) "There is no hit {hit}. `pitlink awards` lists them."
+        hit_elsewhere(hit: HitId, own: &TableName, table: &TableName)
+            "Hit {hit} is of table {own}, not {table}. Pay it there, or at the cage."
+    }
     UnknownStaff {
         unknown_staff(name: &UserName) "Nobody is named {name}. `pitlink staff list` has the names."
     }
@@ -180,13 +187,33 @@ catalogue! {
     HitDecided {
         already_decided(hit: HitId, status: HitStatus)
             "Hit {hit} is already {status}. The first decision stands."
+        may_be_cancelled() "An executive can stop it with `pitlink cancel`."
+        not_waiting(hit: HitId, status: HitStatus)
+            "Hit {hit} is {status}. Only a confirmed hit that still waits is cancelled."
         already_confirmed(spot: Spot)
             "Seat {spot} is confirmed. Only an executive can back it out."
     }
-    FixedPay { fixed_pay(hit: HitId) "Hit {hit} is a fixed pay, which needs no supervisor." }
+    FixedPay {
+        fixed_pay(hit: HitId) "Hit {hit} is a fixed pay, which needs no supervisor."
+        amended_to_fixed(hand: Hand, hit: HitId)
+            "{hand} is a fixed pay, which needs no place. Reject hit {hit}, and have the dealer key it."
+    }
     NotPayable {
         not_payable(hit: HitId, status: HitStatus)
             "Hit {hit} is {status}. Only a payable award is corrected."
+        nothing_to_pay(hit: HitId, status: HitStatus) "Hit {hit} is {status}. Pay nothing."
+    }
+    AlreadyPaid {
+        already_paid(hit: HitId, amount: Money, counter: &Counter, at: Timestamp, by: &UserName)
+            "Hit {hit} was paid {amount} at {counter}, at {at}, by {by}. Do not pay it again."
+    }
+    NotOwed {
+        not_recorded(hit: HitId)
+            "Hit {hit} is from before payments were recorded. Only the casino's own records can say \
+             whether it was paid."
+        needs_no_record(hit: HitId) "Hit {hit} is paid from the tray, and needs no record."
+        not_owed_back(hit: HitId)
+            "Nothing is owed back on hit {hit}. A payment comes back only once its award is backed out."
     }
     NoShortfall { no_shortfall(hit: HitId) "Hit {hit} has no shortfall left to top up." }
 
@@ -201,13 +228,16 @@ catalogue! {
     }
     ExecutiveNeeded {
         above_supervisor(from: Money) "A hit worth {from} or more takes an executive's card."
+        stray_hit(hit: HitId)
+            "Hit {hit} came from a controller that no longer had its table, and may have been keyed \
+             again. It takes an executive's card."
         not_an_executive(name: &UserName) "This takes an executive's card; {name} is a supervisor."
     }
     ReasonNeeded { reason_needed() "This takes a written reason, which the journal keeps." }
     NotPermitted {
         not_for_agents() "An agent may not do this. Use an operator's certificate."
         not_a_restore() "Only `pitlink restore` does this."
-        not_a_node() "Only a node can say which build it runs."
+        not_a_node() "Only a node can enter this."
     }
 
     FloorInvalid {
@@ -233,6 +263,10 @@ catalogue! {
             "The house has {most} of seed money to recover from {meter}."
         beyond_shortfall(hit: HitId, left: Money)
             "A top-up of hit {hit} is whole cents, up to the {left} it is short."
+        other_amount_owed(hit: HitId, owed: Money, named: Money)
+            "{owed} is owed on hit {hit}, not {named}. Look at it again."
+        bad_withholding(withheld: Money, amount: Money)
+            "{withheld} cannot be withheld. Give whole cents, from $0.00 to the {amount} that is owed."
         same_meter(meter: &MeterPath) "A transfer needs two meters, but both are {meter}."
         amount_out_of_range(amount: Money, least: Money, most: Money)
             "{amount} is out of range. Give an amount from {least} to {most}."
@@ -272,11 +306,38 @@ catalogue! {
              nothing; an executive settles it with `pitlink decide`."
         still_in_doubt(hit: HitId)
             "Hit {hit} is still in doubt. `pitlink awards --unsettled` lists those to decide first."
+        on_hold()
+            "The jackpots are closed, because the books may lack a payment. Pay nothing until an \
+             executive has reopened them."
+        payment_in_doubt(hit: HitId)
+            "Hit {hit} may have been paid in a stretch that the books lost. An executive checks the \
+             cage's records, and runs `pitlink pay` with a reason."
+        pits_awaited(pits: &[&PitName])
+            "These pits are not back with all that they know: {pits}. Connect each, or give it up \
+             with `pitlink write-off`."
+        pits_strange(pits: &[&PitName])
+            "These pits have a new controller, which cannot know what they paid: {pits}. Start the \
+             old one, or check the pit's records and run `pitlink write-off`."
+        floor_lost(pit: &PitName)
+            "Pit {pit} had a later floor than the books, which may have more pits. Apply the newest."
+        award_unbooked(table: &TableName, spot: Spot, amount: Money, round: RoundNumber)
+            "Table {table} was told to pay seat {spot} {amount} in round {round}, which is not in the \
+             books. `pitlink status` lists each such award, and how to book it."
+        back_out_lost(table: &TableName, hit: HitId)
+            "Table {table} knows that hit {hit} was backed out. Back it out again."
     }
+    NotAwaited {
+        not_awaited(pit: &PitName) "The jackpots do not wait for pit {pit}. See `pitlink status`."
+        nothing_claimed(pit: &PitName) "Pit {pit} has claimed nothing that the books lack."
+    }
+    Fenced { pit_taken(pit: &PitName) "Another controller has just taken pit {pit}." }
     AwardLost {
         award_lost(table: &TableName, spot: Spot, amount: Money, round: RoundNumber)
             "Table {table} was told to pay seat {spot} {amount} in round {round}, which the restored \
              books do not have. Do not pay it again; an executive adjusts the meter."
+        award_claimed(table: &TableName, spot: Spot, amount: Money, round: RoundNumber)
+            "Table {table} was told to pay seat {spot} {amount} in round {round}, which the books do \
+             not have. Do not pay it again; an executive books it with `pitlink missed-hit`."
     }
     EventsLost {
         events_lost(first: RoundNumber, last: RoundNumber, table: &TableName)

@@ -10,8 +10,9 @@ use pitlink_rules::{BaseGame, Hand, MeterName, Money};
 
 pub(crate) use self::catalogue::*;
 use crate::{
-    AdjustmentKind, Code, FloorVersion, HitId, HitStatus, LinkKind, LinkName, MeterPath, PitName,
-    Refusal, RoundNumber, Seat, Sensor, SiteName, Spot, TableName, UserName, faults,
+    AdjustmentKind, Code, Counter, FloorVersion, HitId, HitStatus, LinkKind, LinkName, MeterPath,
+    PitName, Refusal, RoundNumber, Seat, Sensor, SiteName, Spot, TableName, Timestamp, UserName,
+    faults,
 };
 
 /// One cause of a refusal, as the hash covers it.
@@ -90,6 +91,14 @@ impl Value for Money {
     }
 }
 
+/// In UTC, to the second.
+impl Value for Timestamp {
+    fn text(&self) -> String {
+        let time = i64::try_from(self.0 / 1_000).ok().map(jiff::Timestamp::from_second);
+        time.and_then(Result::ok).map_or_else(|| self.to_string(), |time| time.to_string())
+    }
+}
+
 impl<T: Value> Value for [T] {
     fn text(&self) -> String {
         self.iter().map(T::text).collect::<Vec<_>>().join(", ")
@@ -113,7 +122,7 @@ macro_rules! as_displayed {
 }
 
 as_displayed! {
-    str, u32, usize, AdjustmentKind, BaseGame, FloorVersion, Hand, HitId, HitStatus, LinkKind,
+    str, u32, usize, AdjustmentKind, BaseGame, Counter, FloorVersion, Hand, HitId, HitStatus, LinkKind,
     LinkName, MeterName, MeterPath, PitName, RoundNumber, Seat, Sensor, SiteName, Spot,
     TableName, UserName
 }

@@ -83,6 +83,11 @@ impl Meter {
         queue.places.push(Place { hit, seed: spec.seed, cap: spec.cap, after: Vec::new() });
     }
 
+    pub(crate) fn hand_place(&mut self, from: HitId, to: HitId) {
+        let places = self.queue.iter_mut().flat_map(|queue| &mut queue.places);
+        places.filter(|place| place.hit == from).for_each(|place| place.hit = to);
+    }
+
     /// Gives up a place. What happened behind it now lies behind the place ahead.
     pub(crate) fn leave(&mut self, hit: HitId) {
         let Some(queue) = &mut self.queue else { return };

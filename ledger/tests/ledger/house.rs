@@ -42,13 +42,16 @@ fn house_hits_never_close() {
 }
 
 #[test]
-fn a_hit_wins_the_prize_that_stood_when_it_was_recorded() {
+fn a_hit_wins_the_prize_that_stood_when_its_round_was_dealt() {
     let mut casino = casino();
-    casino.start("N1", "1");
-    let early = casino.key("N1", "1", FULL);
+    casino.start("N1", "1 2");
+    let before = casino.key("N1", "1", FULL);
     casino.change_floor(|floor| floor.links[0] = house("blazing", "400")).taken();
-    casino.confirm(early).taken();
-    casino.assert_paid(early, "1000.05");
+    let after = casino.key("N1", "2", FULL);
+    for hit in [before, after] {
+        casino.confirm(hit).taken();
+        casino.assert_paid(hit, "1000.05");
+    }
     let late = casino.win("S1", FULL);
     casino.assert_paid(late, "400");
 }

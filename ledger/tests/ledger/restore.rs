@@ -63,6 +63,7 @@ fn no_console_is_told_to_pay_a_new_hit_until_an_executive_reopens() {
     let hit = casino.key("N1", "1", FULL);
     casino.confirm(hit).refused(Code::InDoubt);
 
+    casino.all_come_home();
     casino.ask(Operation::Reopen).refused(Code::InDoubt);
     casino.ask(Operation::Decide { hit, verdict: Verdict::Reject }).taken();
     casino.ask_as(NORTH_SUPERVISOR, Operation::Reopen).refused(Code::ExecutiveNeeded);
@@ -89,6 +90,7 @@ fn a_hit_in_doubt_is_decided_by_an_executive_at_a_terminal_and_stays_marked() {
 fn a_percentage_hit_that_is_sent_again_is_in_doubt_and_a_fixed_pay_is_not() {
     let mut casino = Casino::usual();
     casino.restore(7).taken();
+    casino.all_come_home();
     casino.ask(Operation::Reopen).taken();
     casino.start("N1", "1 2");
     for (seat, hand) in [("1", FULL), ("2", FIXED)] {

@@ -21,7 +21,7 @@ const RECHECK_INTERVAL: Duration = Duration::from_secs(60);
 pub(super) fn check(peer: &Peer, revoked: &Revoked) -> Result<(), Status> {
     let lapse = if peer.expires_at <= SystemTime::now() {
         "has expired"
-    } else if !revoked.is_empty() && revoked.contains(peer.serial.to_string().as_str()) {
+    } else if revoked.covers(peer) {
         "is revoked"
     } else {
         return Ok(());

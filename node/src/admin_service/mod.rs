@@ -1,6 +1,7 @@
 //! The service that changes the membership and runs drills.
 
 mod drill;
+mod jackpots;
 
 use std::time::Duration;
 
@@ -15,6 +16,7 @@ use tonic::service::Routes;
 use tonic::{Request, Response, Status};
 
 pub(crate) use self::drill::is_reserved;
+use self::jackpots::jackpots;
 use crate::state::State;
 use crate::upgrade_service;
 
@@ -36,6 +38,7 @@ impl AdminService for State {
             self.replica.roll_call(Instant::now() + REPORT_TIMEOUT)
         );
         let versions = Some(upgrade_service::versions(self, &reports).await);
+        let jackpots = jackpots(self, &reports).await;
         let health =
             reports.into_iter().flat_map(|(report, _)| report.status).map(|it| pb::NodeHealth {
                 id: it.id.0,
@@ -49,6 +52,7 @@ impl AdminService for State {
             certificate_serial: self.credentials.serial().to_string(),
             heartbeat_millis: millis(self.replica.timing().heartbeat),
             versions,
+            jackpots,
         }))
     }
 
@@ -58,7 +62,7 @@ impl AdminService for State {
     ) -> Reply<pb::ListRevocationsResponse> {
         self.catch_up().await?;
         let ledger = self.replica.ledger().await;
-        let serials = ledger.head().revocations.iter().map(|it| it.serial.to_string()).collect();
+        let serials = ledger.revocations().map(|it| it.serial.to_string()).collect();
         Ok(Response::new(pb::ListRevocationsResponse { serials }))
     }
 

@@ -3,7 +3,7 @@
 use std::time::{Duration, SystemTime};
 
 use pitlink_ledger::{
-    Books, FixedPays, Hit, HitState, Ledger, LinkKind, LinkSpec, MeterSpec, PitName,
+    Books, Dues, FixedPays, Hit, HitState, Hold, Ledger, LinkKind, LinkSpec, MeterSpec, PitName,
 };
 use pitlink_rules::{Money, Pay};
 use pitlink_web::monitor::{Sample, Scrape};
@@ -16,6 +16,11 @@ pub(super) struct Figures {
     waiting: usize,
     in_doubt: usize,
     reconciling: bool,
+    pits_missing: usize,
+    pits_ahead: usize,
+    dues: Dues,
+    owed_awards: usize,
+    oldest_owed: Option<SystemTime>,
     oldest_unconfirmed: Option<SystemTime>,
     tables: usize,
     tables_online: usize,
@@ -49,6 +54,13 @@ impl Figures {
             |wanted: fn(&Hit) -> bool| ledger.unsettled_hits().filter(move |hit| wanted(hit));
         let unconfirmed = || hits(|hit| hit.state == HitState::Unconfirmed);
         let oldest = unconfirmed().map(|hit| Duration::from_millis(hit.recorded_at.0)).min();
+        let owed = || ledger.open_dues().filter(|(_, annex)| annex.dues.owed > Money::ZERO);
+        // A paid award is owed anew from its top-up, which is no earlier than that payment.
+        let owed_since = owed().filter_map(|(hit, annex)| {
+            annex.payments.last().map(|payment| payment.at).or(Some(hit.award()?.at))
+        });
+        let owed_since = owed_since.min().map(|at| Duration::from_millis(at.0));
+        let hold = || ledger.supplement().hold.iter();
         let online = connected.iter().flat_map(|pit| ledger.pit_tables(pit));
         Figures {
             meters: meters.collect(),
@@ -57,6 +69,14 @@ impl Figures {
             waiting: hits(|hit| hit.state == HitState::Waiting).count(),
             in_doubt: hits(|hit| hit.doubt.is_some()).count(),
             reconciling: ledger.head().reconciling,
+            pits_missing: hold().flat_map(Hold::missing).count(),
+            pits_ahead: hold()
+                .flat_map(|hold| hold.pits.values())
+                .filter_map(|it| it.ahead)
+                .count(),
+            dues: ledger.supplement().dues,
+            owed_awards: owed().count(),
+            oldest_owed: owed_since.and_then(|since| SystemTime::UNIX_EPOCH.checked_add(since)),
             oldest_unconfirmed: oldest.and_then(|since| SystemTime::UNIX_EPOCH.checked_add(since)),
             tables: ledger.tables().filter(|table| !table.retired).count(),
             tables_online: online.filter(|table| !table.retired).count(),
@@ -101,8 +121,34 @@ impl Figures {
         );
         scrape.gauge(
             "pitlink_reconciling",
-            "1 from a restore until an executive reopens the jackpots.",
+            "1 while the jackpots are closed, because the books may lack a part of their history.",
             self.reconciling,
+        );
+        scrape.gauge(
+            "pitlink_pits_missing",
+            "Pits that the closed jackpots wait for.",
+            self.pits_missing,
+        );
+        scrape.gauge(
+            "pitlink_pits_ahead",
+            "Pits that have seen a history which the books lack, until the jackpots reopen.",
+            self.pits_ahead,
+        );
+        scrape.gauge(
+            "pitlink_owed_awards",
+            "Awards whose payment is not recorded.",
+            self.owed_awards,
+        );
+        scrape.gauge("pitlink_owed_dollars", "What is owed on them.", Dollars(self.dues.owed));
+        scrape.gauge(
+            "pitlink_owed_back_dollars",
+            "Paid on awards that were then backed out.",
+            Dollars(self.dues.owed_back),
+        );
+        scrape.gauge(
+            "pitlink_oldest_owed_award_age_seconds",
+            "How long the oldest of them has been owed, or 0.",
+            self.oldest_owed.and_then(|at| at.elapsed().ok()).unwrap_or_default(),
         );
         scrape.gauge("pitlink_tables", "Tables on the floor.", self.tables);
         scrape.gauge(

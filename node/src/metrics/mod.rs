@@ -45,6 +45,11 @@ impl Monitored for NodeMetrics {
             "Agents with a session here that lack this node's newest rules level.",
             agents.iter().filter(|(_, build)| build.newest_level < Level::NEWEST).count(),
         );
+        scrape.gauge(
+            "pitlink_fenced_controllers",
+            "Agents with a session here whose pit another controller has.",
+            fanout.attendants().iter().filter(|it| it.fenced).count(),
+        );
         self.process.report(scrape).await;
         let connected = fanout.pits();
         let reading = async { Figures::of(&*replica.ledger().await, &connected) };

@@ -454,7 +454,7 @@ tests:
         exp_alerts:
           - exp_labels: {cluster: c, severity: critical}
             exp_annotations:
-              summary: "The cluster was restored, and no console can pay a jackpot until it is reopened."
+              summary: "The jackpots are closed, and no console can pay one until they are reopened."
               runbook: docs/alerts.md#pitlinknotreopened
   - name: PitlinkNotReopened is quiet
     interval: 1m
@@ -733,4 +733,88 @@ tests:
     alert_rule_test:
       - eval_time: 20m
         alertname: PitlinkOutboxFailed
+        exp_alerts: []
+
+  - name: PitlinkAwardOwed fires
+    interval: 1m
+    input_series:
+      - {series: 'pitlink_oldest_owed_award_age_seconds{cluster="c",job="pitlink-node",instance="n1"}', values: 3000+60x40}
+    alert_rule_test:
+      - eval_time: 20m
+        alertname: PitlinkAwardOwed
+        exp_alerts:
+          - exp_labels: {cluster: c, severity: warning}
+            exp_annotations:
+              summary: "An award has been owed for over an hour, with no payment on record."
+              runbook: docs/alerts.md#pitlinkawardowed
+  - name: PitlinkAwardOwed is quiet
+    interval: 1m
+    input_series:
+      - {series: 'pitlink_oldest_owed_award_age_seconds{cluster="c",job="pitlink-node",instance="n1"}', values: 3000+60x5 0x35}
+    alert_rule_test:
+      - eval_time: 20m
+        alertname: PitlinkAwardOwed
+        exp_alerts: []
+
+  - name: PitlinkHistoryLost fires
+    interval: 1m
+    input_series:
+      - {series: 'pitlink_pits_ahead{cluster="c",job="pitlink-node",instance="n1"}', values: 1x40}
+    alert_rule_test:
+      - eval_time: 20m
+        alertname: PitlinkHistoryLost
+        exp_alerts:
+          - exp_labels: {cluster: c, severity: critical}
+            exp_annotations:
+              summary: "A pit has seen a history that the books lack, so the jackpots are closed."
+              runbook: docs/alerts.md#pitlinkhistorylost
+  - name: PitlinkHistoryLost is quiet
+    interval: 1m
+    input_series:
+      - {series: 'pitlink_pits_ahead{cluster="c",job="pitlink-node",instance="n1"}', values: 1x5 0x35}
+    alert_rule_test:
+      - eval_time: 20m
+        alertname: PitlinkHistoryLost
+        exp_alerts: []
+
+  - name: PitlinkControllerFenced fires
+    interval: 1m
+    input_series:
+      - {series: 'pitlink_fenced_controllers{cluster="c",job="pitlink-node",instance="n1"}', values: 1x40}
+    alert_rule_test:
+      - eval_time: 20m
+        alertname: PitlinkControllerFenced
+        exp_alerts:
+          - exp_labels: {cluster: c, severity: critical}
+            exp_annotations:
+              summary: "A pit of c has a second controller, which is fenced off."
+              runbook: docs/alerts.md#pitlinkcontrollerfenced
+  - name: PitlinkControllerFenced is quiet
+    interval: 1m
+    input_series:
+      - {series: 'pitlink_fenced_controllers{cluster="c",job="pitlink-node",instance="n1"}', values: 1x5 0x35}
+    alert_rule_test:
+      - eval_time: 20m
+        alertname: PitlinkControllerFenced
+        exp_alerts: []
+
+  - name: PitlinkBackupLagging fires
+    interval: 1m
+    input_series:
+      - {series: 'pitlink_backup_lag_seconds{cluster="c",job="pitlink-backup",instance="b1"}', values: 0+60x40}
+    alert_rule_test:
+      - eval_time: 20m
+        alertname: PitlinkBackupLagging
+        exp_alerts:
+          - exp_labels: {cluster: c, job: pitlink-backup, instance: b1, severity: warning}
+            exp_annotations:
+              summary: "The followed backup on b1 is not current."
+              runbook: docs/alerts.md#pitlinkbackuplagging
+  - name: PitlinkBackupLagging is quiet
+    interval: 1m
+    input_series:
+      - {series: 'pitlink_backup_lag_seconds{cluster="c",job="pitlink-backup",instance="b1"}', values: 0x18 90 0x20}
+    alert_rule_test:
+      - eval_time: 20m
+        alertname: PitlinkBackupLagging
         exp_alerts: []

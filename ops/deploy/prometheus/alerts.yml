@@ -100,6 +100,13 @@ groups:
         annotations:
           summary: "The certificate of {{ $labels.instance }} expires within 30 days."
           runbook: docs/alerts.md#pitlinkcertificateexpiring
+      - alert: PitlinkBackupLagging
+        expr: pitlink_backup_lag_seconds > 60 or up{job="pitlink-backup"} == 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "The followed backup on {{ $labels.instance }} is not current."
+          runbook: docs/alerts.md#pitlinkbackuplagging
   - name: pitlink-books
     rules:
       - alert: PitlinkMeterRunningDry
@@ -121,6 +128,18 @@ groups:
         annotations:
           summary: "A percentage hit has waited over ten minutes for a supervisor."
           runbook: docs/alerts.md#pitlinkhitundecided
+      - alert: PitlinkAwardOwed
+        expr: max by (cluster) (pitlink_oldest_owed_award_age_seconds) > 3600
+        labels: {severity: warning}
+        annotations:
+          summary: "An award has been owed for over an hour, with no payment on record."
+          runbook: docs/alerts.md#pitlinkawardowed
+      - alert: PitlinkHistoryLost
+        expr: max by (cluster) (pitlink_pits_ahead) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "A pit has seen a history that the books lack, so the jackpots are closed."
+          runbook: docs/alerts.md#pitlinkhistorylost
       - alert: PitlinkHitsInDoubt
         expr: max by (cluster) (pitlink_hits_in_doubt) > 0
         labels: {severity: critical}
@@ -131,7 +150,7 @@ groups:
         expr: max by (cluster) (pitlink_reconciling) > 0
         labels: {severity: critical}
         annotations:
-          summary: "The cluster was restored, and no console can pay a jackpot until it is reopened."
+          summary: "The jackpots are closed, and no console can pay one until they are reopened."
           runbook: docs/alerts.md#pitlinknotreopened
       - alert: PitlinkLostInRestore
         expr: |
@@ -192,6 +211,13 @@ groups:
         annotations:
           summary: "Tables of agent {{ $labels.instance }} take no jackpot wagers: the offline limit is over."
           runbook: docs/alerts.md#pitlinktablespastofflinelimit
+      - alert: PitlinkControllerFenced
+        expr: max by (cluster) (pitlink_fenced_controllers) > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "A pit of {{ $labels.cluster }} has a second controller, which is fenced off."
+          runbook: docs/alerts.md#pitlinkcontrollerfenced
       - alert: PitlinkTablesOffline
         expr: sum by (cluster) (pitlink_tables_online) < max by (cluster) (pitlink_tables)
         for: 5m

@@ -18,3 +18,9 @@ scrape_configs:
       - targets: ["127.0.0.1:8481", "127.0.0.1:8482"]
         labels:
           cluster: pitlink
+  # Where `pitlink backup --follow` runs, with this as its `--metrics-listen`.
+  - job_name: pitlink-backup
+    static_configs:
+      - targets: ["127.0.0.1:8490"]
+        labels:
+          cluster: pitlink

@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
+use pitlink_floor::config_file;
 use pitlink_ledger::{Epoch, NodeId};
-use pitlink_node::TimingPreset;
+use pitlink_node::{Config, TimingPreset};
 use pitlink_raft::{Backup, Member};
 use pitlink_rules::Usage;
 
@@ -46,7 +47,8 @@ pub fn restore(backup: &Backup, plan: &Plan) -> anyhow::Result<Restored> {
         );
     }
     let restoration = backup.restore(&founders)?;
-    let timing = plan.timing.unwrap_or_else(|| timing_of(&founders));
+    let timing =
+        plan.timing.or_else(|| former_timing(plan, backup)).unwrap_or_else(|| timing_of(&founders));
     let made = founders.iter().map(|member| {
         let (listen, mut data_dir) = (listen_address(&member.address), PathBuf::new());
         let config =
@@ -64,6 +66,16 @@ pub fn restore(backup: &Backup, plan: &Plan) -> anyhow::Result<Restored> {
         .iter()
         .any(|new| !backup.info().members.iter().any(|old| old.address == new.address));
     Ok(Restored { epoch: restoration.epoch(), nodes, moved })
+}
+
+/// That of the old nodes, if the new ones stand where they did and a folder of theirs is here.
+fn former_timing(plan: &Plan, backup: &Backup) -> Option<TimingPreset> {
+    let mut old = backup.info().members.iter().filter(|_| plan.nodes.is_empty());
+    old.find_map(|member| timing_in(&plan.dir.join(format!("node-{}/node.toml", member.id))))
+}
+
+pub fn timing_in(node_config: &Path) -> Option<TimingPreset> {
+    config_file::read(node_config, |config: Config, _| config).ok().map(|config| config.timing)
 }
 
 fn founders(plan: &Plan, backup: &Backup) -> anyhow::Result<Vec<Member>> {

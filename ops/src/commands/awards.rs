@@ -3,8 +3,8 @@
 use std::fmt;
 
 use pitlink_ledger::{LinkName, TableName};
-use pitlink_office::awards::{Awards, Filter, awards};
-use pitlink_office::hit_record::HitRecord;
+use pitlink_office::awards::{Awards, Filter, Which, awards_with_dues};
+use pitlink_office::dues::HitWithDues;
 
 use crate::client::ConnectArgs;
 use crate::output::{Exit, Output, Print};
@@ -12,11 +12,15 @@ use crate::output::{Exit, Output, Print};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   pitlink awards --jackpots
-  pitlink awards --unsettled")]
+  pitlink awards --unsettled
+  pitlink awards --owed")]
 pub struct Args {
     /// Only hits that are unconfirmed or waiting
     #[arg(long)]
     unsettled: bool,
+    /// Only awards whose payment is not recorded, and those that are owed back
+    #[arg(long, conflicts_with = "unsettled")]
+    owed: bool,
     /// Only percentage hits, without the fixed pays
     #[arg(long)]
     jackpots: bool,
@@ -34,18 +38,19 @@ pub struct Args {
 }
 
 pub async fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
-    let Args { unsettled, jackpots, table, link, limit, connect } = args;
+    let Args { unsettled, owed, jackpots, table, link, limit, connect } = args;
     let filter = Filter { unsettled, jackpots, table, link };
-    output.print(&awards(&connect.client()?, &filter, limit).await?)?;
+    let which = if owed { Which::Owed } else { Which::All };
+    output.print(&awards_with_dues(&connect.client()?, &filter, which, limit).await?)?;
     Ok(Exit::Success)
 }
 
-impl Print for Awards {
+impl Print for Awards<HitWithDues> {
     fn print(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.awards.is_empty() && !self.more {
             return f.write_str("No hits.");
         }
-        writeln!(f, "{}", HitRecord::table(&self.awards))?;
+        writeln!(f, "{}", HitWithDues::table(&self.awards))?;
         if self.more {
             writeln!(f, "\nThere are older hits; --limit shows more.")?;
         }

@@ -4,11 +4,13 @@ use std::fmt;
 
 use anyhow::Context;
 use pitlink_ledger::{
-    Adjustment, AdjustmentKind, HitId, LinkName, MeterPath, Operation, RequestId, RoundNumber,
-    Spot, TableName, Verdict,
+    Adjustment, AdjustmentKind, HitId, LinkName, MeterPath, Operation, PitName, RequestId,
+    RoundNumber, Spot, TableName, Verdict,
 };
-use pitlink_office::hit_record::HitRecord;
-use pitlink_office::requests::{Correction, correct};
+use pitlink_office::admin::Admin;
+use pitlink_office::dues::HitWithDues;
+use pitlink_office::jackpots::await_connected_pits;
+use pitlink_office::requests::{Correction, correct_with_dues};
 use pitlink_rules::{Card, Hand, Money};
 
 use crate::card::read_card;
@@ -26,6 +28,36 @@ pub enum Command {
         hit: HitId,
         /// confirm or reject
         verdict: Verdict,
+        #[command(flatten)]
+        signed: Signed,
+    },
+    /// Put the right seat and hand in the place of an undecided hit, as an executive
+    #[command(after_help = "On the same meter it keeps its place in the queue, under a new number.
+
+Example:\n  pitlink amend 412 3 three-sevens-same-color --reason 'The dealer keyed suited'")]
+    Amend {
+        /// Its number, as `pitlink awards` lists it
+        hit: HitId,
+        /// Such as 3, or 3/2 for the second sensor
+        seat: Spot,
+        /// Such as three-sevens-suited
+        hand: Hand,
+        /// The cards, to be checked against the hand
+        cards: Vec<Card>,
+        #[command(flatten)]
+        signed: Signed,
+    },
+    /// Stop a hit that was confirmed by mistake and still waits, as an executive
+    Cancel {
+        /// Its number, as `pitlink awards` lists it
+        hit: HitId,
+        #[command(flatten)]
+        signed: Signed,
+    },
+    /// Record that what was owed back on an award has been returned, as an executive
+    TakeBack {
+        /// Its number, as `pitlink awards --owed` lists it
+        hit: HitId,
         #[command(flatten)]
         signed: Signed,
     },
@@ -119,8 +151,27 @@ pub enum Command {
         #[command(flatten)]
         signed: Signed,
     },
-    /// After a restore, let consoles decide new hits again, as an executive
-    #[command(after_help = "First let every pit's agent catch up, and put the meters right.
+    /// Let closed jackpots reopen without a pit that cannot return, as an executive
+    #[command(
+        after_help = "First check the pit's own records: an award that only it knew of is still on the meter.
+
+Example:\n  pitlink write-off north-1 --reason 'The controller burnt; the pit log shows no jackpot'"
+    )]
+    WriteOff {
+        /// The pit's name, as `pitlink status` lists it
+        pit: PitName,
+        #[command(flatten)]
+        signed: Signed,
+    },
+    /// Set aside a pit's false claim that the books lack something, as an executive
+    Overrule {
+        /// The pit's name, as `pitlink status` lists it
+        pit: PitName,
+        #[command(flatten)]
+        signed: Signed,
+    },
+    /// Reopen the jackpots after a restore, as an executive
+    #[command(after_help = "It is refused until all that `pitlink status` lists is done.
 
 Example:\n  pitlink reopen --reason 'All pits are back, and the cage agrees'")]
     Reopen {
@@ -200,6 +251,13 @@ impl Command {
             Command::Release { amount, to, refund: _, signed } => {
                 (Operation::ReleaseSuspense { to, amount }, signed)
             }
+            Command::Amend { hit, seat, hand, cards, signed } => {
+                (Operation::Amend { hit, spot: seat, hand, cards }, signed)
+            }
+            Command::Cancel { hit, signed } => (Operation::Cancel { hit }, signed),
+            Command::TakeBack { hit, signed } => (Operation::TakeBack { hit }, signed),
+            Command::WriteOff { pit, signed } => (Operation::WriteOff(pit), signed),
+            Command::Overrule { pit, signed } => (Operation::Overrule(pit), signed),
             Command::Reopen { signed } => (Operation::Reopen, signed),
         }
     }
@@ -209,16 +267,21 @@ pub async fn run(command: Command, output: Output) -> anyhow::Result<Exit> {
     let (operation, signed) = command.into_parts();
     let client = signed.connect.client()?;
     let card = read_card("Swipe your card")?;
-    output.print(&correct(&client, operation, card, signed.reason, signed.request_id).await?)?;
+    if operation == Operation::Reopen {
+        await_connected_pits(&Admin::connect(&signed.connect)?).await?;
+    }
+    output.print(
+        &correct_with_dues(&client, operation, card, signed.reason, signed.request_id).await?,
+    )?;
     Ok(Exit::Success)
 }
 
-impl Print for Correction {
+impl Print for Correction<HitWithDues> {
     fn print(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "Done: journal entry {}.", self.position)?;
         match self.hit.as_slice() {
             [] => Ok(()),
-            hit => write!(f, "\n{}", HitRecord::table(hit)),
+            hit => write!(f, "\n{}", HitWithDues::table(hit)),
         }
     }
 }

@@ -16,6 +16,7 @@ mod meters;
 mod node;
 mod odds;
 pub mod operate;
+mod pay;
 mod paytables;
 #[cfg(test)]
 mod quoted;
@@ -67,6 +68,8 @@ enum Command {
     Meters(meters::Args),
     /// List hits and their awards, newest first
     Awards(awards::Args),
+    /// Record at the cage that an award is handed over
+    Pay(pay::Args),
     /// Issue, list and revoke supervisors' and executives' cards
     Staff(staff::Args),
     #[command(flatten)]
@@ -130,6 +133,7 @@ impl Command {
             Command::Upgrade(args) => upgrade::run(args, output).await,
             Command::Meters(args) => meters::run(args, output).await,
             Command::Awards(args) => awards::run(args, output).await,
+            Command::Pay(args) => pay::run(args, output).await,
             Command::Staff(args) => staff::run(args, output).await,
             Command::Correction(command) => corrections::run(command, output).await,
             Command::Request(args) => request::run(args, output).await,

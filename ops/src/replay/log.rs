@@ -46,7 +46,9 @@ impl Log {
 
     pub fn commit(&mut self, command: &Command) -> Result<Vec<Answer>, Fault> {
         let answers = self.ledger.apply(NOW, command, &self.history)?;
-        self.history.store(self.ledger.take_changes());
+        let (changes, annexes) = self.ledger.take_annexed_changes();
+        self.history.store_annexes(&annexes);
+        self.history.store(changes);
         Ok(answers)
     }
 

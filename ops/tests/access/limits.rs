@@ -16,7 +16,7 @@ async fn a_message_that_is_too_large_or_too_full_ends_its_stream_with_the_limit(
     let many = vec![event("N1", 1, Action::End); BATCH_EVENTS_MAX + 1];
     for (deliveries, limit) in [(vec![huge], AGENT_MESSAGE_BYTES_MAX), (many, BATCH_EVENTS_MAX)] {
         let session = Session::open(&casino).await;
-        session.up.send(pb::SessionRequest { deliveries }).await.unwrap();
+        session.up.send(pb::SessionRequest { deliveries, word: None }).await.unwrap();
         let status = session.ended().await;
         assert!(status.message().contains(&limit.to_string()), "{status:?}");
     }
@@ -67,15 +67,19 @@ async fn guessing_at_cards_locks_that_pit_s_swipes_and_no_other() {
 async fn a_pit_is_paid_while_another_floods_every_stream_that_it_may_open() {
     let casino = Casino::open().await;
     let mut floods = tokio::task::JoinSet::new();
-    for stream in 0..15 {
-        let Session { up, mut down } = Session::open(&casino).await;
+    let sessions = futures_util::future::join_all((0..15).map(|_| Session::open(&casino))).await;
+    for (stream, Session { up, mut down }) in sessions.into_iter().enumerate() {
         floods.spawn(async move { while let Ok(Some(_)) = down.message().await {} });
         floods.spawn(async move {
             let (table, size) = (format!("ghost-{stream}"), BATCH_EVENTS_MAX as u64);
             for batch in 0..1_000 {
                 let events =
                     (1..=size).map(|index| event(&table, batch * size + index, Action::End));
-                if up.send(pb::SessionRequest { deliveries: events.collect() }).await.is_err() {
+                if up
+                    .send(pb::SessionRequest { deliveries: events.collect(), word: None })
+                    .await
+                    .is_err()
+                {
                     break;
                 }
             }
@@ -98,7 +102,7 @@ async fn an_agent_cannot_use_up_the_request_id_of_a_drill() {
     let casino = Casino::open().await;
     let id = RequestId(u128::from_be_bytes(*b"pitdrill\0\0\0\0\xff\xff\xff\xfe"));
     let submission = Submission { id, ..Submission::new(Operation::Note(Topic::Drill)) };
-    let swipe = pb::SwipeRequest { submission: submission.to_wire() };
+    let swipe = pb::SwipeRequest { submission: submission.to_wire(), instance: None };
     let status = AgentServiceClient::new(agent_channel(&casino)).swipe(swipe).await.unwrap_err();
     assert!(status.message().contains("reserved"), "{status:?}");
 }

@@ -41,6 +41,7 @@ const RIGHTS: &[(&str, &[Caller])] = &[
     ("AgentService/Swipe", &[Agent]),
     ("BackupService/GetStateHash", READERS),
     ("BackupService/TakeBackup", &[Operator]),
+    ("FollowService/FollowLog", &[Operator]),
     ("OperatorService/GetAnswer", READERS),
     ("OperatorService/GetFloor", READERS),
     ("OperatorService/GetStatus", READERS),
@@ -216,8 +217,9 @@ async fn revocation_frees_the_places_of_streams_that_are_never_read() {
     nameless.event.as_mut().unwrap().id.as_mut().unwrap().table = "N".repeat(900_000);
     for session in &unread {
         for _ in 0..8 {
-            let sending =
-                session.up.send(pb::SessionRequest { deliveries: vec![nameless.clone()] });
+            let sending = session
+                .up
+                .send(pb::SessionRequest { deliveries: vec![nameless.clone()], word: None });
             // The node stops reading a stream whose answers cannot leave.
             if tokio::time::timeout(Duration::from_millis(100), sending).await.is_err() {
                 break;

@@ -4,7 +4,7 @@ use pitlink::commands::books::report;
 use pitlink_harness::{Casino, binary};
 use pitlink_ledger::{Books, Entry, Position};
 use pitlink_miniature::ledger::{money, parse};
-use pitlink_proto::Record;
+use pitlink_proto::{Annexed, Record};
 use pitlink_raft::Backup;
 use serde_json::{Value, json};
 
@@ -160,7 +160,8 @@ async fn a_backup_with_one_altered_entry_fails_verification_at_that_entry() {
         let mut hash = rows.remove(0).hash;
         alter(&mut rows[0].entry);
         for row in rows {
-            let bytes = row.entry.to_bytes();
+            let annex = Annexed::from_bytes(&row.bytes[..]).unwrap().annex;
+            let bytes = Annexed { entry: row.entry.clone(), annex }.to_bytes();
             hash = if rechain { hash.followed_by(&bytes) } else { row.hash };
             backup.replace_journal_row(row.entry.position, hash, &bytes).unwrap();
         }

@@ -7,5 +7,7 @@ mod corrections;
 mod demo;
 mod first_run;
 mod nodes;
+mod payments;
 mod protocol;
 mod scenarios;
+mod terms;

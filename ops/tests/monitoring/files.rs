@@ -60,9 +60,10 @@ fn the_commands_and_pages_that_the_runbook_names_exist() {
 #[test]
 fn the_units_are_valid_hardened_and_run_real_commands() {
     let dir = tempfile::tempdir().unwrap();
-    for name in ["pitlink-node.service", "pitlink-agent.service"] {
+    for name in ["pitlink-node.service", "pitlink-agent.service", "pitlink-backup.service"] {
         let text = read(&format!("ops/deploy/systemd/{name}"));
         let arguments = after(&text, "ExecStart=/usr/local/bin/pitlink ").remove(0);
+        let arguments = arguments.replace("${METRICS_LISTEN}", "127.0.0.1:0");
         succeed(
             "pitlink",
             Command::new(binary().unwrap()).args(arguments.split(' ')).arg("-h"),

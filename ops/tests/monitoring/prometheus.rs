@@ -19,12 +19,13 @@ pub struct Prometheus {
 }
 
 impl Prometheus {
-    pub async fn scraping(cluster: &Cluster) -> Prometheus {
+    pub async fn scraping(cluster: &Cluster, backup: SocketAddr) -> Prometheus {
         let dir = tempfile::tempdir().unwrap();
         let mut jobs =
             [cluster.nodes.values().collect::<Vec<_>>(), cluster.agents.values().collect()]
                 .map(|job| json!(job.into_iter().map(monitor).collect::<Vec<_>>()))
-                .into_iter();
+                .into_iter()
+                .chain([json!([backup])]);
         let config = read("ops/deploy/prometheus/prometheus.yml").replace("15s", "2s");
         let lines = config.lines().map(|line| match line.split_once("targets: ") {
             Some((indent, _)) => format!("{indent}targets: {}\n", jobs.next().unwrap()),

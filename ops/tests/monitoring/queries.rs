@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::process::Command;
 
-use pitlink_harness::Casino;
+use pitlink_harness::{Casino, Follower};
 use pitlink_ledger::{Code, FixedPays};
 use pitlink_rules::Money;
 use serde_json::Value;
@@ -34,10 +34,11 @@ fn selectors(query: &str) -> Vec<&str> {
     selectors.collect()
 }
 
-async fn check_exposition(casino: &Casino) {
+async fn check_exposition(casino: &Casino, follower: &Follower) {
     let mut exported = BTreeSet::new();
-    for process in casino.nodes.values().chain(casino.agents.values()) {
-        let (_, text) = get(monitor(process), "/metrics").await.unwrap();
+    let processes = casino.nodes.values().chain(casino.agents.values());
+    for address in processes.map(monitor).chain([follower.metrics]) {
+        let (_, text) = get(address, "/metrics").await.unwrap();
         succeed("prometheus", Command::new("promtool").args(["check", "metrics"]), &text);
         assert!(!text.contains("table=\""), "{text}");
         let names = text.lines().filter_map(|line| line.strip_prefix("# TYPE ")?.split(' ').next());
@@ -57,8 +58,9 @@ async fn every_query_has_data_and_real_trouble_raises_its_alerts() {
         blazing.meters[0].seed = Money::from_dollars(1);
     })
     .await;
-    let prometheus = Prometheus::scraping(&casino).await;
-    prometheus.until_data("count(pitlink_build_info) == 5").await;
+    let follower = Follower::start(&casino, "followed").await.unwrap();
+    let prometheus = Prometheus::scraping(&casino, follower.metrics).await;
+    prometheus.until_data("count(pitlink_build_info) == 6").await;
     prometheus.until_data("sum(pitlink_tables_online) == 2").await;
 
     // The north wins the meter while the south is cut off, and a fixed pay then drains it.
@@ -92,7 +94,7 @@ async fn every_query_has_data_and_real_trouble_raises_its_alerts() {
     ] {
         prometheus.until_data(figure).await;
     }
-    check_exposition(&casino).await;
+    check_exposition(&casino, &follower).await;
 
     let (panels, rules) = (dashboard_queries(), prometheus.rules().await);
     assert_eq!(rules.len(), read("ops/deploy/prometheus/alerts.yml").matches("- alert:").count());

@@ -9,13 +9,13 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use pitlink::local::{Cluster, Plan};
+use pitlink_harness::succession::restore;
 use pitlink_harness::{Casino, binary, floor_text, parse_floor, run};
 use pitlink_ledger::{Books, HitStatus, Level, NodeId, PitName};
 use pitlink_rules::Money;
 use tempfile::TempDir;
 
 use crate::dealing::{commit, operate};
-use crate::succession::restore;
 
 const NODE: NodeId = NodeId(1);
 

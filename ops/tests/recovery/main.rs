@@ -1,8 +1,11 @@
-//! Backups and restores, on real processes.
+//! Backups, restores, rollbacks and clones, on real processes.
 #![allow(clippy::unwrap_used)]
 
 mod backups;
+mod controllers;
 mod dealing;
 mod fixtures;
+mod following;
+mod reopening;
 mod restores;
-mod succession;
+mod witnesses;

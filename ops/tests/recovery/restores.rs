@@ -2,12 +2,12 @@
 
 use anyhow::ensure;
 use pitlink::local::until;
+use pitlink_harness::succession::{lose_every_node, restore};
 use pitlink_ledger::{Code, Doubt, HitStatus, NodeId};
 use pitlink_rules::Money;
 use serde_json::json;
 
 use crate::dealing::{answer_to, commit, open, operate};
-use crate::succession::{lose_every_node, restore};
 
 fn money(text: &str) -> Money {
     text.parse().unwrap()

@@ -1,10 +1,10 @@
 //! Which type travels as which message.
 
 use pitlink_ledger::*;
-use pitlink_rules::{BaseGame, Game, Pay, Paytable, Row};
+use pitlink_rules::{BaseGame, Game, Money, Pay, Paytable, Row};
 
-use super::{Malformed, Record, Wire, enums, field, oneofs, record, structs};
-use crate::pb;
+use super::{Malformed, Record, Wire, enums, field, maps, oneofs, record, structs};
+use crate::{Attendant, Bookmark, Tenure, pb};
 
 enums! {
     AdjustmentKind { Malfunction, AboveCap, SeedRecovery, ReserveAsReceipts, Increase }
@@ -16,10 +16,13 @@ enums! {
     Game { Blazing7sDealerUp, Blazing7sPlayer, Trilux, RoyalMatch, BahamaBonus }
     LinkKind { Progressive, House }
     MarkState { Keyed, Confirmed, Rejected, Missed, BackedOut }
+    Method { Chips, Cash, Cheque, Transfer }
     Order { RightToLeft, LeftToRight, Split }
     Phase { Open, Ended, Voided }
+    Presence { Awaited, Stranger, Back, WrittenOff }
     Profile { Standard, WaCardRoom }
     Rank { Supervisor, Executive }
+    Tenure { Untried, Holding, Fenced }
     Topic { Security, Membership, Backup, Drill }
     Verdict { Confirm, Reject }
 }
@@ -76,7 +79,7 @@ structs! {
     Build { version, newest_level, sha256 }
     Request { id, origin, card, reason, operation }
 
-    Annex { level, grounds, tray_pay }
+    Annex { level, grounds, tray_pay, dues, all_dues, round }
     Ground { cause, values }
     TrayPay { link, kind, wager, times, amount }
     EventFact { pit, event, offline, resent }
@@ -104,12 +107,67 @@ structs! {
     MeterReading { path, kind, closed, books, cap, queue }
     TableView { table, version, cursor, round, hits, waits }
     Wait { hit, table, spot }
+    TableAnnex { table, version, hits, owed, terms }
+    Briefing { level, on_hold, awaited, reopened, roll }
+
+    Handover { counter, method, withheld, reference }
+    Payment { amount, by, at, handover, recalled }
+    Dues { owed, paid, owed_back }
+    DuePosting { hit, change }
+    HitAnnex { hit, version, to_record, payments, dues, amended_from, stray }
+
+    Bookmark { epoch, position, hash, floor }
+    Recollection { award, from_tray, payments, backed_out }
+    Roll { cards, certificates }
+    Testimony { pit, epoch, position, floor, roll, next_epoch }
+    Homecoming { pit, epoch, outbox, remembers }
+    Attendant { pit, instance, fenced, silence, has_echoed }
+    Controller { instance, outbox }
+    Takeover { pit, controller, over }
+
+    Supplement {
+        dues, open_dues, pasts, first_seeds, controllers, hold, reopened, closed_claims,
+        recalled_revocations
+    }
+    OpenDues { version, hits }
+    Past { terms, pits, strays }
+    FormerTerms { link, until, through, through_stray, order, prizes }
+    Prize { meter, amount }
+    FormerPit { pit, site, until, through, superseded }
+    Stray { id, number }
+    Hold { proven, pits, floor_applied, claims }
+    Attendance { presence, outbox, ahead, later_floor }
+    Claim { pit, table, recollection, booked }
+    ClosedClaim { table, award, hit }
+    RecalledRevocation { pit, revocation }
+}
+
+maps! {
+    TableName => OpenDues as TableDues,
+    TableName => Past as TablePast,
+    MeterPath => Money as FirstSeed,
+    PitName => Controller as PitController,
+    PitName => Attendance as PitAttendance,
+}
+
+impl Wire<pb::Owed> for Vec<Hit> {
+    fn to_wire(&self) -> pb::Owed {
+        pb::Owed { hits: self.to_wire() }
+    }
+
+    fn from_wire(pb::Owed { hits }: pb::Owed) -> Result<Self, Malformed> {
+        Ok(field!(hits))
+    }
 }
 
 oneofs! {
     Account in account { plain: Suspense; holding: Meter; }
     Action in action { plain: End; holding: Start, Hit, Withdraw, Recall, Lost, Unreadable; }
-    Command in command { holding: Request, Found; fields: Events as Events { pit, deliveries }; }
+    Command in command {
+        holding: Request, Found;
+        fields: Events as Events { pit, deliveries }, Strays as Events { pit, deliveries };
+    }
+    Counter in counter { holding: Table, Cage; }
     Fact in fact { holding: Event, Request, Award, Readings; }
     HitState in hit_state {
         plain: Unconfirmed, Waiting, Rejected, Withdrawn, Voided;
@@ -117,7 +175,9 @@ oneofs! {
     }
     Operation in operation {
         plain: Reopen;
-        holding: Adjust, RevokeCertificate, Note, Restore, Upgrade, RecordBuild;
+        holding:
+            Adjust, RevokeCertificate, Note, Restore, Upgrade, RecordBuild, WriteOff, Overrule,
+            Witness, ComeHome, TakeOver;
         fields:
             ApplyFloor as ApplyFloor { floor, over },
             AddStaff as AddStaff { name, rank, sites },
@@ -127,6 +187,11 @@ oneofs! {
             BackOut as BackOut { hit },
             MissedHit as MissedHit { table, round, spot, hand, cards },
             TopUp as TopUp { hit, amount },
+            Pay as PayAward { hit, amount, handover },
+            TakeBack as TakeBack { hit },
+            Amend as Amend { hit, spot, hand, cards },
+            Cancel as Cancel { hit },
+            Recollect as Recollect { pit, table, awards },
             Transfer as Transfer { from, to, amount, reserve },
             CloseLink as CloseLink { link, successor },
             ReleaseSuspense as ReleaseSuspense { to, amount };

@@ -7,6 +7,7 @@ mod levels;
 mod mappings;
 mod scalars;
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 pub use self::levels::Annexed;
@@ -80,6 +81,16 @@ impl<T: Wire<P>, P> Wire<Option<P>> for Option<T> {
 }
 
 impl<T: Wire<P>, P> Wire<Vec<P>> for Vec<T> {
+    fn to_wire(&self) -> Vec<P> {
+        self.iter().map(T::to_wire).collect()
+    }
+
+    fn from_wire(wire: Vec<P>) -> Result<Self, Malformed> {
+        wire.into_iter().map(T::from_wire).collect()
+    }
+}
+
+impl<T: Wire<P> + Ord, P> Wire<Vec<P>> for BTreeSet<T> {
     fn to_wire(&self) -> Vec<P> {
         self.iter().map(T::to_wire).collect()
     }
@@ -175,6 +186,23 @@ macro_rules! oneofs {
     )*};
 }
 
+/// Maps travel as lists of pairs, since protobuf's own maps have no order to hash.
+macro_rules! maps {
+    ($($key:ty => $value:ty as $pair:ident,)*) => {$(
+        impl Wire<Vec<pb::$pair>> for std::collections::BTreeMap<$key, $value> {
+            fn to_wire(&self) -> Vec<pb::$pair> {
+                let pairs = self.iter();
+                pairs.map(|(key, value)| pb::$pair { key: key.to_wire(), value: value.to_wire() }).collect()
+            }
+
+            fn from_wire(pairs: Vec<pb::$pair>) -> Result<Self, Malformed> {
+                let pairs = pairs.into_iter();
+                pairs.map(|pb::$pair { key, value }| Ok((field!(key), field!(value)))).collect()
+            }
+        }
+    )*};
+}
+
 macro_rules! enums {
     ($($name:ident { $($variant:ident),* })*) => {$(
         impl Wire<i32> for $name {
@@ -195,4 +223,4 @@ macro_rules! enums {
     )*};
 }
 
-use {enums, field, oneofs, record, structs};
+use {enums, field, maps, oneofs, record, structs};

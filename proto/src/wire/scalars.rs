@@ -4,13 +4,15 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use pitlink_ledger::{
-    BinaryDigest, CardDigest, CertificateSerial, ClusterName, Code, Epoch, FloorVersion, HitId,
-    Incarnation, Level, LinkName, NodeId, PitName, Position, RequestId, RoundNumber, Seat, Seats,
-    Sensor, Sequence, SiteName, TableName, Timestamp, UserName, Version, ZoneName,
+    BinaryDigest, CageName, CardDigest, CardPrint, CertificateSerial, ClusterName, Code, Epoch,
+    FloorVersion, HitId, Incarnation, Instance, Level, LinkName, NodeId, OutboxId, PitName,
+    Position, RequestId, RoundNumber, Seat, Seats, Sensor, Sequence, SiteName, TableName,
+    Timestamp, UserName, Version, ZoneName,
 };
 use pitlink_rules::{Card, Decks, Fingerprint, Hand, MeterName, Money, PaytableName, Rate};
 
 use super::{Malformed, Wire};
+use crate::JournalHash;
 
 macro_rules! scalars {
     ($($name:ty),+ as $wire:ty: $to:expr, $from:expr) => {$(
@@ -33,10 +35,10 @@ scalars!(u32 as u32: Clone::clone, Ok);
 scalars!(i64 as i64: Clone::clone, Ok);
 scalars!(String as String: Clone::clone, Ok);
 
-scalars!(Epoch, FloorVersion, HitId, Incarnation, NodeId, Position, RoundNumber, Sequence,
-    Timestamp as u64: |number| number.0, |wire| Ok(wire.into()));
-scalars!(CertificateSerial, ClusterName, LinkName, MeterName, PaytableName, PitName, SiteName,
-    TableName, UserName, Version, ZoneName
+scalars!(CardPrint, Epoch, FloorVersion, HitId, Incarnation, Instance, NodeId, OutboxId, Position,
+    RoundNumber, Sequence, Timestamp as u64: |number| number.0, |wire| Ok(wire.into()));
+scalars!(CageName, CertificateSerial, ClusterName, LinkName, MeterName, PaytableName, PitName,
+    SiteName, TableName, UserName, Version, ZoneName
     as String: |name| name.as_str().to_owned(), |wire| Self::new(&wire).map_err(Malformed::new));
 scalars!(Card, Code, Hand as String: Self::to_string, |wire| wire.parse().map_err(Malformed::new));
 scalars!(Seat, Sensor as u32: |it| (*it).into(), |wire| wire.try_into().map_err(Malformed::new));
@@ -58,6 +60,9 @@ scalars!(CardDigest as Bytes: |digest| Bytes::copy_from_slice(&digest.0),
     |wire| array(&wire).map(CardDigest));
 scalars!(BinaryDigest as Bytes: |digest| Bytes::copy_from_slice(&digest.0),
     |wire| array(&wire).map(BinaryDigest));
+
+scalars!(JournalHash as Bytes: |hash| Bytes::copy_from_slice(&hash.0),
+    |wire| array(&wire).map(JournalHash));
 
 fn array<const N: usize>(bytes: &[u8]) -> Result<[u8; N], Malformed> {
     bytes.try_into().map_err(|_| Malformed::new(format!("{} bytes, not {N}", bytes.len())))

@@ -13,7 +13,7 @@ pub enum BackupError {
     Io { path: PathBuf, cause: String },
     #[error("{} exists, and a backup is never written over; name a new file", .path.display())]
     Exists { path: PathBuf },
-    #[error("{} is not a Pitlink backup; name a file that `pitlink backup` wrote", .path.display())]
+    #[error("{} is not a Pitlink backup; name a file or folder that `pitlink backup` wrote", .path.display())]
     NotABackup { path: PathBuf },
     #[error(
         "{} is in {found}, which this version cannot read; run the version that wrote it, or a \
@@ -30,6 +30,8 @@ pub enum BackupError {
          use another backup"
     )]
     Entry { position: Position, cause: String },
+    #[error("{} cannot be followed into: {cause}. Name another folder", .path.display())]
+    Followed { path: PathBuf, cause: String },
     #[error("node {0} was a member before, and an id is never used again; choose higher ids")]
     IdUsedUp(NodeId),
     #[error(transparent)]

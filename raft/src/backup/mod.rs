@@ -2,25 +2,30 @@
 //!
 //! [`source`] makes the file's bytes from a running or a stopped node, [`file`] says what they are,
 //! a [`Backup`] is a file that was checked and unpacked, and [`restore`] founds a cluster on it.
-//! A backup holds no log and no vote, so nothing that is made from one can pass for the old node.
+//! A [`followed`] backup adds what was committed since.
+//! No backup holds a vote or an uncommitted entry, so nothing that is made from one can pass for the old node.
 
 mod error;
 mod file;
+mod followed;
+mod log_file;
 mod restore;
 mod source;
 
 use std::fs::Permissions;
 use std::io;
+use std::ops::Range;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use pitlink_ledger::{ClusterName, Hit, HitId, Ledger, NodeId, Position, Timestamp};
+use pitlink_ledger::{ClusterName, Hit, HitAnnex, HitId, Ledger, NodeId, Position, Timestamp};
 use pitlink_proto::{JournalCopy, UnreadableEntry};
 use tempfile::TempDir;
 
 pub use self::error::BackupError;
 pub use self::file::{BACKUP_FORMAT, NewBackupFile};
+pub use self::followed::FollowedBackup;
 pub use self::restore::Restoration;
 pub use self::source::BackupSource;
 use crate::scratch::Scratch;
@@ -52,18 +57,21 @@ pub struct Backup {
 }
 
 impl Backup {
-    /// It takes room for a copy of the file in the system's temporary folder.
+    /// `path` is a file, a followed backup's folder, or one generation in that. It takes room for a
+    /// copy in the system's temporary folder.
     pub fn open(path: &Path) -> Result<Backup, BackupError> {
+        let generation = path.is_dir().then(|| followed::generation(path)).transpose()?;
+        let path = &generation.as_ref().map_or(path.to_owned(), |it| it.join(followed::BASE));
         let mut private = tempfile::Builder::new();
         private.prefix("pitlink-backup-").permissions(Permissions::from_mode(0o700));
         let no_room = |error| BackupError::io(&std::env::temp_dir(), error);
         let unpacked = private.tempdir().map_err(no_room)?;
-        let scratch = Scratch::clear(unpacked.path().join("scratch")).map_err(no_room)?;
+        let scratch = || Scratch::clear(unpacked.path().join("scratch")).map_err(no_room);
         // First the checksums alone, so that damage is never reported as trouble with the copy.
         file::read(path, |_| Ok(()))?;
         let (mut unpacker, mut total_bytes) =
-            (Unpacker::new(scratch.reserve()).map_err(no_room)?, 0);
-        let info = file::read(path, |chunk| {
+            (Unpacker::new(scratch()?.reserve()).map_err(no_room)?, 0);
+        let mut info = file::read(path, |chunk| {
             total_bytes += chunk.data.len() as u64;
             unpacker.take(chunk).map_err(no_room)
         })?;
@@ -71,11 +79,24 @@ impl Backup {
             (unpacker.finish(total_bytes).map_err(no_room)?, unpacked.path().join("state"));
         Store::adopt(&root, folder.path()).map_err(no_room)?;
 
-        let store = Store::open(&root, scratch, FormatMark::unwritten(), false)
-            .map_err(|e| BackupError::damaged(path, e))?;
+        let open = || {
+            Store::open(&root, scratch()?, FormatMark::unwritten(), false)
+                .map_err(|e| BackupError::damaged(path, e))
+        };
+        let mut store = open()?;
         let progress = store.progress();
         if (progress.position, progress.hash) != (info.position, info.hash) {
             return Err(BackupError::damaged(path, "its header is not that of its contents"));
+        }
+        if let Some(generation) = &generation {
+            // On a thread of its own, since applying may not block one of an asynchronous runtime.
+            let replayed =
+                std::thread::scope(|it| it.spawn(|| followed::replay(generation, store)).join());
+            info.taken_at = replayed.unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+            store = open()?;
+            let progress = store.progress();
+            (info.position, info.hash, info.members) =
+                (progress.position, progress.hash, store.voters());
         }
         let ledger = store.ledger.try_read().expect("nobody else has the store").clone();
         Ok(Backup { path: path.into(), info, ledger, store: Arc::new(store), _unpacked: unpacked })
@@ -186,6 +207,10 @@ impl JournalCopy for Backup {
 
     fn hits_before(&self, before: HitId, limit: usize) -> Result<Vec<Hit>, BackupError> {
         self.hits(Some(before), limit)
+    }
+
+    fn hit_annexes(&self, hits: Range<HitId>) -> Result<Vec<HitAnnex>, BackupError> {
+        self.archive().hit_annexes(hits).map_err(|fault| BackupError::damaged(&self.path, fault))
     }
 }
 

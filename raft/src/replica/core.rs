@@ -15,6 +15,7 @@ use tonic::Status;
 use super::findings::Comparisons;
 use crate::batch::{Batch, Tag};
 use crate::condition::{Condition, Stopwatch};
+use crate::log::LogReader;
 use crate::peer::{Client, Directory, Lane};
 use crate::state::{Raft, Store};
 use crate::types::{AppliedMembership, Vote};
@@ -28,6 +29,7 @@ pub(crate) struct Core {
     pub id: NodeId,
     pub raft: Raft,
     pub store: Arc<Store>,
+    pub log: LogReader,
     pub directory: Arc<Directory>,
     pub observer: Arc<dyn Observer>,
     pub timing: Timing,

@@ -3,6 +3,7 @@
 mod comparison;
 mod core;
 mod findings;
+mod following;
 mod leadership;
 mod members;
 mod proposer;
@@ -16,11 +17,12 @@ mod watchdog;
 use std::sync::Arc;
 
 use pitlink_ledger::{Answer, Command, Fault, Ledger, NodeId};
-use pitlink_proto::pb;
+use pitlink_proto::{Bookmark, pb};
 use tokio::sync::{Mutex, RwLockReadGuard};
 use tokio::time::Instant;
 
 use self::core::{Core, Leader};
+pub use self::following::{FollowError, Following};
 use self::proposer::Proposer;
 pub use self::service::{PeerHandler, PeerServer};
 pub use self::status::{MemberStatus, Report, Role, Status, Unreachable};
@@ -82,6 +84,11 @@ impl Replica {
     /// never hold it across a wait.
     pub async fn ledger(&self) -> RwLockReadGuard<'_, Ledger> {
         self.0.core.store.ledger.read().await
+    }
+
+    /// How far a ledger from [`Replica::ledger`] goes.
+    pub fn bookmark(&self, ledger: &RwLockReadGuard<'_, Ledger>) -> Bookmark {
+        Bookmark::of(ledger, self.0.core.store.ledger_progress().hash)
     }
 
     pub fn archive(&self) -> Archive {

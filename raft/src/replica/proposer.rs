@@ -81,7 +81,7 @@ impl Proposer {
 /// Answers for a command that never enters the log.
 pub(super) fn refuse(command: &Command, code: Code, message: &str) -> Vec<Answer> {
     let count = match command {
-        Command::Events { deliveries, .. } => deliveries.len(),
+        Command::Events { deliveries, .. } | Command::Strays { deliveries, .. } => deliveries.len(),
         Command::Request(_) => 1,
         Command::Found(_) => 0,
     };

@@ -68,6 +68,7 @@ impl Replica {
             id,
             raft,
             store,
+            log: reader.clone(),
             directory,
             observer,
             timing,

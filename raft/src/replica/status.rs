@@ -135,14 +135,16 @@ fn roster(report: &pb::ReportResponse) -> Roster {
         Some((Wire::from_wire(pit).ok()?, Wire::from_wire(build).ok()?))
     });
     let build = Build::from_wire(report.build.clone()).unwrap_or_else(|_| Build::unannounced());
-    Roster { build, agents: agents.collect() }
+    let attendants = Wire::from_wire(report.attendants.clone()).unwrap_or_default();
+    Roster { build, agents: agents.collect(), attendants }
 }
 
 impl Core {
     pub(crate) fn report(&self, request: pb::ReportRequest) -> pb::ReportResponse {
         let mut report = self.status().to_message();
         if request.builds {
-            let Roster { build, agents } = self.observer.roster();
+            let Roster { build, agents, attendants } = self.observer.roster();
+            report.attendants = attendants.to_wire();
             let agent = |(pit, build): &(PitName, Build)| pb::PitBuild {
                 pit: pit.to_wire(),
                 build: build.to_wire(),
@@ -237,6 +239,7 @@ impl Form for Status {
             compared_at: self.compared_at.iter().map(|(id, at)| (id.0, at.0)).collect(),
             build: None,
             agents: Vec::new(),
+            attendants: Vec::new(),
         }
     }
 

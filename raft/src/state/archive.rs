@@ -1,10 +1,11 @@
 //! Reading the past, in pages for people.
 
 use std::io;
+use std::ops::Range;
 use std::sync::Arc;
 
 use bytes::Bytes;
-use pitlink_ledger::{Answer, Entry, Fault, Hit, HitId, Position, RequestId};
+use pitlink_ledger::{Answer, Entry, Fault, Hit, HitAnnex, HitId, Position, RequestId};
 use pitlink_proto::{Malformed, Record, pb};
 use rocksdb::ReadOptions;
 
@@ -27,23 +28,36 @@ impl Archive {
 
     /// Newest first, from the one below `before`, or from the newest of all.
     pub fn hits(&self, before: Option<HitId>, limit: usize) -> Result<Vec<Hit>, Fault> {
+        let before = before.unwrap_or(HitId(u64::MAX));
+        self.newest_first(keys::hit(HitId(0))..keys::hit(before), limit)
+    }
+
+    /// Of those of these hits that have one, newest first.
+    pub fn hit_annexes(&self, hits: Range<HitId>) -> Result<Vec<HitAnnex>, Fault> {
+        let keys = keys::hit_annex(hits.start)..keys::hit_annex(hits.end);
+        self.newest_first(keys, Self::PAGE_ROWS_MAX)
+    }
+
+    fn newest_first<T: Record>(&self, keys: Range<Vec<u8>>, limit: usize) -> Result<Vec<T>, Fault> {
         self.read(|database| {
             let mut options = ReadOptions::default();
-            options.set_iterate_range(
-                keys::hit(HitId(0))..keys::hit(before.unwrap_or(HitId(u64::MAX))),
-            );
+            options.set_iterate_range(keys);
             let mut rows = database.db.raw_iterator_cf_opt(database.family(HISTORY), options);
-            let mut hits = Vec::new();
+            let mut found = Vec::new();
             rows.seek_to_last();
             while let Some((key, row)) = rows.item()
-                && hits.len() < limit.min(Self::PAGE_ROWS_MAX)
+                && found.len() < limit.min(Self::PAGE_ROWS_MAX)
             {
-                hits.push(Hit::from_bytes(row).map_err(|error| unreadable(key, &error))?);
+                found.push(T::from_bytes(row).map_err(|error| unreadable(key, &error))?);
                 rows.prev();
             }
             rows.status().map_err(io::Error::other)?;
-            Ok(hits)
+            Ok(found)
         })
+    }
+
+    pub fn hit_annex(&self, id: HitId) -> Result<Option<HitAnnex>, Fault> {
+        self.0.database.with(|database| database.record(&keys::hit_annex(id))).map_err(fault)
     }
 
     pub fn hit(&self, id: HitId) -> Result<Option<Hit>, Fault> {

@@ -6,7 +6,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use bytes::Bytes;
-use pitlink_ledger::{Changes, Command, Head, Ledger, Level, Regime, Stored, Timestamp};
+use pitlink_ledger::{
+    Changes, Command, Head, Ledger, Level, Regime, Stored, Supplement, Timestamp,
+};
 use pitlink_proto::{Malformed, Record, pb};
 use prost::Message;
 use rocksdb::checkpoint::Checkpoint;
@@ -127,8 +129,11 @@ impl Database {
             })
         })?;
         let membership = self.get(HOT, keys::MEMBERSHIP, |row| AppliedMembership::decode(row))?;
+        let supplement = self.get(HOT, keys::SUPPLEMENT, |row| Supplement::from_bytes(row))?;
+        let ledger = Ledger::restore(stored, self)
+            .and_then(|ledger| ledger.under(regime, supplement.unwrap_or_default(), self));
         Ok(Loaded {
-            ledger: Ledger::restore(stored, self).map_err(io::Error::other)?.under(regime),
+            ledger: ledger.map_err(io::Error::other)?,
             progress: progress.unwrap_or_default(),
             membership: membership.unwrap_or_default(),
             lineage: self.get(HOT, keys::LINEAGE, Lineage::decode)?.unwrap_or_default(),
@@ -191,8 +196,11 @@ impl Database {
             put_named(keys::STAFF, name.as_str(), ledger.staff_member(name).map(Record::to_bytes))?;
         }
         batch.put_cf(hot, keys::HEAD, ledger.head().to_bytes());
-        if let Some(row) = regime_row(ledger) {
+        if let Some(row) = later_row(ledger.regime()) {
             batch.put_cf(hot, keys::REGIME, row);
+        }
+        if unwritten.supplement {
+            batch.put_cf(hot, keys::SUPPLEMENT, ledger.supplement().to_bytes());
         }
         let (last, journal_hash) = (Some(applied.to_message()), Bytes::copy_from_slice(&hash.0));
         batch.put_cf(hot, keys::APPLIED, pb::Applied { last, journal_hash }.encode_to_vec());
@@ -222,8 +230,8 @@ impl Database {
 }
 
 /// Level 0 has no such row, in its database or under its hash.
-pub(super) fn regime_row(ledger: &Ledger) -> Option<Vec<u8>> {
-    Some(ledger.regime().to_bytes()).filter(|row| !row.is_empty())
+pub(super) fn later_row<T: Record + Default + PartialEq>(state: &T) -> Option<Vec<u8>> {
+    (*state != T::default()).then(|| state.to_bytes())
 }
 
 pub(super) fn unreadable(key: &[u8], cause: &Malformed) -> io::Error {

@@ -1,12 +1,11 @@
 //! The hashes by which replicas are compared.
 
 use std::io;
-use std::sync::PoisonError;
 
 use pitlink_ledger::{Ledger, Position};
-use pitlink_proto::Record;
+use pitlink_proto::{Record, pb};
 
-use super::database::regime_row;
+use super::database::later_row;
 use super::{JournalHash, Store};
 
 /// One node at one moment. Nodes with the same `applied_index` must agree in all the rest.
@@ -15,16 +14,25 @@ pub struct StateHash {
     pub applied_index: Option<u64>,
     pub position: Position,
     pub journal: JournalHash,
-    /// Over the ledger in memory: its head, regime, links, tables, staff and unsettled hits.
+    /// Over the ledger in memory: its head, regime, supplement, links, tables, staff and unsettled hits.
     pub state: JournalHash,
 }
 
 impl Store {
+    /// Whether this history went through `place`.
+    pub fn has_passed(&self, place: &pb::LogPlace) -> io::Result<bool> {
+        let now = self.place();
+        Ok(now.life == place.life
+            && now.index >= place.index
+            && now.journal_position >= place.journal_position
+            && self.journal_hash(Position(place.journal_position))?.0 == *place.journal_hash)
+    }
+
     pub async fn state_hash(&self) -> StateHash {
         // A copy is much quicker than the encoding, and apply waits only for the copy.
         let (ledger, progress) = {
             let ledger = self.ledger.read().await;
-            (ledger.clone(), *self.ledger_progress.lock().unwrap_or_else(PoisonError::into_inner))
+            (ledger.clone(), self.ledger_progress())
         };
         let hashed = tokio::task::spawn_blocking(move || hash(&ledger)).await;
         // It fails only when the runtime shuts down, which is about to end the caller too.
@@ -50,7 +58,8 @@ impl Store {
 
 fn hash(ledger: &Ledger) -> JournalHash {
     let rows = std::iter::once(ledger.head().to_bytes())
-        .chain(regime_row(ledger))
+        .chain(later_row(ledger.regime()))
+        .chain(later_row(ledger.supplement()))
         .chain(ledger.links().map(Record::to_bytes))
         .chain(ledger.tables().map(Record::to_bytes))
         .chain(ledger.staff().map(Record::to_bytes))

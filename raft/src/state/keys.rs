@@ -14,8 +14,9 @@ pub(super) const APPLIED: &[u8] = b"applied";
 pub(super) const HEAD: &[u8] = b"head";
 pub(super) const LINEAGE: &[u8] = b"lineage";
 pub(super) const MEMBERSHIP: &[u8] = b"membership";
-/// From format 2.
+/// These two from format 2.
 pub(super) const REGIME: &[u8] = b"regime";
+pub(super) const SUPPLEMENT: &[u8] = b"supplement";
 pub(super) const LINKS: &[u8] = b"link/";
 pub(super) const STAFF: &[u8] = b"staff/";
 pub(super) const TABLES: &[u8] = b"table/";
@@ -32,6 +33,11 @@ pub(super) fn events(id: &EventId) -> Vec<u8> {
 
 pub(super) fn hit(id: HitId) -> Vec<u8> {
     [&b"h"[..], &id.0.to_be_bytes()].concat()
+}
+
+/// From format 2.
+pub(super) fn hit_annex(id: HitId) -> Vec<u8> {
+    [&b"a"[..], &id.0.to_be_bytes()].concat()
 }
 
 pub(super) fn request(id: RequestId) -> Vec<u8> {

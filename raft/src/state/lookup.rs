@@ -4,7 +4,8 @@ use std::io;
 
 use bytes::Bytes;
 use pitlink_ledger::{
-    Entry, EventId, Fault, History, Hit, HitId, Position, RequestId, Round, RoundNumber, TableName,
+    Entry, EventId, Fault, History, Hit, HitAnnex, HitId, Position, RequestId, Round, RoundNumber,
+    TableName,
 };
 use pitlink_proto::{Malformed, Record};
 
@@ -85,6 +86,10 @@ impl History for Database {
 
     fn hit(&self, id: HitId) -> Result<Option<Hit>, Fault> {
         self.record(&keys::hit(id)).map_err(fault)
+    }
+
+    fn hit_annex(&self, id: HitId) -> Result<Option<HitAnnex>, Fault> {
+        self.record(&keys::hit_annex(id)).map_err(fault)
     }
 
     fn round(&self, table: &TableName, number: RoundNumber) -> Result<Option<Round>, Fault> {

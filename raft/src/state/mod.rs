@@ -28,6 +28,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use openraft::LogIdOptionExt;
 use pitlink_ledger::{Epoch, Ledger, Level, NodeId, Position};
 use pitlink_proto::{JournalHash, JournalRow};
+use pitlink_proto::{Wire, pb};
 use tokio::sync::{RwLock, watch};
 
 pub use self::archive::Archive;
@@ -40,6 +41,7 @@ pub use self::observer::{Observer, Roster};
 #[cfg(test)]
 pub(crate) use self::offline::Nobody;
 pub(crate) use self::waiters::{Answers, Waiters};
+use crate::Member;
 use crate::condition::Stopwatch;
 use crate::rocks::Closable;
 use crate::scratch::{Folder, Scratch};
@@ -136,6 +138,17 @@ impl Store {
         *self.progress.borrow()
     }
 
+    pub fn place(&self) -> pb::LogPlace {
+        let Progress { applied, position, hash, .. } = self.progress();
+        let (life, index) = (self.life().0, applied.next_index());
+        pb::LogPlace { life, index, journal_position: position.0, journal_hash: hash.to_wire() }
+    }
+
+    pub fn voters(&self) -> Vec<Member> {
+        let membership = &self.marks().membership;
+        membership.voter_ids().filter_map(|id| membership.get_node(&id)?.clone()).collect()
+    }
+
     pub async fn await_applied(&self, index: u64) {
         let mut progress = self.progress.subscribe();
         let reached = progress.wait_for(|progress| progress.applied.next_index() > index).await;
@@ -168,6 +181,11 @@ impl Store {
     fn set_members(&self, membership: AppliedMembership, lineage: Lineage) {
         let mut marks = self.marks();
         (marks.membership, marks.lineage) = (membership, lineage);
+    }
+
+    /// That of the ledger, for whoever holds it.
+    pub fn ledger_progress(&self) -> Progress {
+        *self.ledger_progress.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn note_ledger_progress(&self, progress: Progress) {

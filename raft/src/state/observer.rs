@@ -1,6 +1,7 @@
 //! What a replica tells the node around it, and asks of it.
 
 use pitlink_ledger::{Build, Changes, Ledger, PitName};
+use pitlink_proto::Attendant;
 
 /// Hears of every change to the ledger, in log order, on the thread that applies it.
 ///
@@ -17,7 +18,7 @@ pub trait Observer: Send + Sync + 'static {
     }
     /// What this node and its pits' agents run. This one too may be called on any thread.
     fn roster(&self) -> Roster {
-        Roster { build: Build::this(), agents: Vec::new() }
+        Roster { build: Build::this(), agents: Vec::new(), attendants: Vec::new() }
     }
 }
 
@@ -26,4 +27,5 @@ pub trait Observer: Send + Sync + 'static {
 pub struct Roster {
     pub build: Build,
     pub agents: Vec<(PitName, Build)>,
+    pub attendants: Vec<Attendant>,
 }

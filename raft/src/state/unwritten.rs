@@ -21,6 +21,7 @@ pub(super) struct Unwritten {
     pub history: Rows,
     /// Hot rows that the ledger does not hold.
     pub hot: Vec<(&'static [u8], Vec<u8>)>,
+    pub supplement: bool,
     pub links: BTreeSet<LinkName>,
     pub staff: BTreeSet<UserName>,
     /// The tables that changed.
@@ -96,7 +97,7 @@ impl Unwritten {
         let mut bytes = Vec::new();
         for entry in &changes.journal {
             bytes.clear();
-            Annexed::message(entry, annexes.get(&entry.position)).encode_raw(&mut bytes);
+            Annexed::message(entry, annexes.entries.get(&entry.position)).encode_raw(&mut bytes);
             hash = hash.followed_by(&bytes);
             let row = self.journal.run(&mut self.journal_run, entry.position.0, Vec::new);
             run::make_room(row);
@@ -110,8 +111,13 @@ impl Unwritten {
         for (id, hit) in &changes.hits {
             self.history.put(keys::hit(*id), hit.to_bytes());
         }
-        // Only a request changes a past round. A row of its own then hides the one in the run.
-        let corrected = changes.journal.iter().any(|entry| matches!(entry.fact, Fact::Request(_)));
+        for (id, annex) in &annexes.hits {
+            self.history.put(keys::hit_annex(*id), annex.to_bytes());
+        }
+        self.supplement |= annexes.supplement;
+        // When a past round changes, a row of its own hides the one in the run.
+        let corrected = annexes.rounds_corrected
+            || changes.journal.iter().any(|entry| matches!(entry.fact, Fact::Request(_)));
         for ((table, number), round) in &changes.rounds {
             let round = round.to_bytes();
             if corrected {

@@ -14,9 +14,12 @@ import { standing } from "./standing.js";
 const HISTORY_ROWS = 3;
 const OWED_KEY = `owed ${tableName}`;
 
+/** How long an earlier round's award stays in the list once its payment is recorded. */
+const HANDOVER_MILLIS = 120_000;
+
 /**
- * A table may play on while an award waits. These hits were last seen waiting, so their award is
- * shown until the dealer says that it is paid, also after a reload.
+ * For a cluster at rules level 0, which records no payment. These hits were last seen waiting, so
+ * their award is shown until the dealer says that it is paid, also after a reload.
  * @type {Set<number | null>}
  */
 const owed = new Set(JSON.parse(localStorage.getItem(OWED_KEY) ?? "[]"));
@@ -46,11 +49,16 @@ function noteOwed({ round, unsettled, awards }) {
 }
 
 /**
- * The hits of earlier rounds, then the latest round's in payout order, then its fixed pays.
+ * The unsettled hits of earlier rounds, the latest round's in payout order, its fixed pays, and then
+ * earlier awards that are still to be handed over, newest first.
  * @param {Table} table
  */
-export function hitsToShow({ round, unsettled, awards }) {
-  const late = awards.filter((hit) => owed.has(hit.id) && hit.round !== round?.number);
+export function hitsToShow({ round, unsettled, awards, owed_from_tray: fromTray }) {
+  const isNews = (/** @type {Hit} */ { id, payment, ...hit }) =>
+    hit.owed ||
+    hit.owed_back ||
+    (payment ? payment.table && Math.abs(Date.now() - payment.at) < HANDOVER_MILLIS : owed.has(id));
+  const late = [...awards, ...fromTray].filter((hit) => hit.round !== round?.number && isNews(hit));
   const current = (round?.hits ?? []).filter((hit) => hit.status !== "withdrawn");
   const rank = (/** @type {Hit} */ hit) => (!stands(hit) ? 2 : hit.meter ? 0 : 1);
   current.sort(
@@ -61,7 +69,7 @@ export function hitsToShow({ round, unsettled, awards }) {
       (one.order ?? 0) - (other.order ?? 0) ||
       other.seat - one.seat,
   );
-  return [...late, ...unsettled, ...current];
+  return [...unsettled, ...current, ...late.reverse()];
 }
 
 /** @param {Hit} hit */
@@ -115,8 +123,13 @@ function card(table, hit, shown) {
           labels().supervisor,
         ),
       hit.amount && hit.id !== null && (hit.meter || warning) && slipLink(hit),
+      hit.owed &&
+        hit.id !== null &&
+        !hit.payment_in_doubt &&
+        button(`pay ${hit.id}`, { disabled: table.stale, look: "brass" }, "Record payment"),
       hit.status === "payable" &&
         earlier &&
+        !(hit.owed || hit.payment) &&
         button(`paid ${hit.id}`, {}, hit.amount ? "Paid" : "Seen"),
     ),
   );
@@ -147,7 +160,7 @@ export function paintHits(table) {
     ...notices.map(({ at, message }) => box("p.bad", `${clock(at)}: ${message}`)),
     awards.length > 0 && box("h2", "Earlier awards"),
     ...awards.map((hit) => {
-      const outcome = hit.amount ? dollars(hit.amount) : standing(table, hit).words;
+      const outcome = hit.amount && !hit.payment ? dollars(hit.amount) : standing(table, hit).words;
       const line = box("span", `Round ${hit.round}, seat ${seatName(hit)}: ${outcome}`);
       return box("p.earlier", line, hit.amount && slipLink(hit));
     }),

@@ -17,6 +17,7 @@ import * as supervisor from "./supervisor.js";
 /** @import {Spot, Table} from "../table/state.js" */
 
 const POLL_MILLIS = 250;
+const CLOSED = "The jackpots are closed. Deal on and key every hit, but pay from the tray only.";
 const NO_ANSWER = "The agent did not answer. See whether that was taken before you press again.";
 
 /** @type {{round: number, spot: Spot} | null} */
@@ -53,12 +54,13 @@ const ACTIONS = {
   affirm: supervisor.affirm,
   verdict: (_, verdict) => supervisor.choose(verdict),
   cancel: supervisor.close,
+  pay: (table, id) => supervisor.openPayment(table, Number(id)),
   paid: (_, id) => markPaid(Number(id)),
   keypad: switchKeypad,
 };
 
 /** These change what is under the finger, so a second tap counts as the same press. */
-const SCREEN_CHANGES = new Set(["decide", "void", "affirm", "cancel", "paid"]);
+const SCREEN_CHANGES = new Set(["decide", "void", "affirm", "cancel", "pay", "paid"]);
 
 /**
  * @param {string} control
@@ -108,8 +110,13 @@ function outage({ offline_seconds: seconds, pending }) {
 
 function render() {
   const table = feed.state;
-  paint("alarm", feed.trouble ?? (table?.stale && outage(table)));
-  if (!table) return;
+  const closed = table?.jackpots_closed && CLOSED;
+  paint("alarm", feed.trouble ?? ((table?.stale && outage(table)) || closed));
+  if (!table) {
+    supervisor.close();
+    for (const part of ["hits", "history", "seats", "steps", "hands"]) paint(part);
+    return;
+  }
   document.title = `Table ${table.table} console`;
   paintMasthead(table);
   paintFelt(table, chosen(table));

@@ -1,21 +1,40 @@
-// Where a hit stands, in the words that a dealer acts on. Only one of them begins with "Pay".
+// Where a hit stands, in the words that a dealer acts on. Only an order to pay begins with "Pay".
 
 import { dollars } from "../shared/money.js";
-import { seatName } from "../shared/words.js";
-import { feed } from "../table/state.js";
+import { clock, seatName } from "../shared/words.js";
+import { counterOf, feed } from "../table/state.js";
 
 /**
  * @param {import("../table/state.js").Table} table
  * @param {import("../table/state.js").Hit} hit
- * @returns {{tone: "good" | "warn" | "bad", words: string, note?: string}}
+ * @returns {{tone: "good" | "warn" | "bad" | "quiet", words: string, note?: string}}
  */
 export function standing(table, hit) {
+  const { payment } = hit;
+  const record = payment && `At ${counterOf(payment)}, ${clock(payment.at)}, by ${payment.by}.`;
+  if (hit.owed_back) {
+    return { tone: "bad", words: `Backed out: ${dollars(hit.owed_back)} is owed back` };
+  }
+  if (payment && !hit.owed) {
+    const note = `${record} It is handed over once, by whoever recorded it.`;
+    return { tone: "quiet", words: `Paid ${dollars(payment.amount)}`, note };
+  }
   if (hit.doubt) {
     const paid = hit.doubt.paid
       ? `It was paid ${dollars(hit.doubt.paid)}`
       : "It, or its meter, may have been paid";
     const note = `${paid} before the cluster was restored. An executive settles the books.`;
     return { tone: "bad", words: "Do not pay: in doubt", note };
+  }
+  if (hit.payment_in_doubt) {
+    const note = "The books may have lost its payment. An executive settles it at the cage.";
+    return { tone: "bad", words: "Do not pay here", note };
+  }
+  if (hit.owed) {
+    const topUp = record ? `A top-up. The award was paid. ${record} ` : "";
+    const when = table.stale || feed.trouble ? "Wait for the link and record" : "Record";
+    const note = `${topUp}${when} the payment first, then hand it over.`;
+    return { tone: "good", words: `Pay ${dollars(hit.owed)}`, note };
   }
   if (hit.amount) return { tone: "good", words: `Pay ${dollars(hit.amount)}` };
   if (hit.status !== "unconfirmed" && hit.status !== "waiting") {
@@ -24,7 +43,9 @@ export function standing(table, hit) {
   if (table.stale || feed.trouble) {
     return { tone: "bad", words: "Do not pay: no link", note: "The hit is kept. Leave the cards." };
   }
-  if (hit.status === "unconfirmed") return { tone: "warn", words: "Call a supervisor" };
+  if (hit.status === "unconfirmed") {
+    return { tone: "warn", words: hit.stray ? "Call an executive" : "Call a supervisor" };
+  }
   const obstacle = hit.waits_for;
   if (!obstacle) return { tone: "warn", words: "Waiting for its turn" };
   const place =

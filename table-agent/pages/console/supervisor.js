@@ -7,7 +7,7 @@ import { box, byId, facts, paint } from "../shared/dom.js";
 import { dollars } from "../shared/money.js";
 import { clock, duration, seatName } from "../shared/words.js";
 import { feed, sameSpot, stands, termsOf } from "../table/state.js";
-import { cardsText, handLabel, shareText } from "../table/titles.js";
+import { cardsText, handLabel, shareText, title } from "../table/titles.js";
 import { button } from "./button.js";
 import { hitsToShow } from "./hits.js";
 import { standing } from "./standing.js";
@@ -16,13 +16,15 @@ import { standing } from "./standing.js";
 
 const dialog = /** @type {HTMLDialogElement} */ (byId("supervisor"));
 const cardField = /** @type {HTMLInputElement} */ (byId("card"));
+const withheldField = /** @type {HTMLInputElement} */ (byId("withheld"));
 const reasonField = /** @type {HTMLInputElement} */ (byId("reason"));
 
 dialog.addEventListener("close", () => cardField.form?.reset());
 
 /**
- * A decision on the hit at `spot`, or with none a void. `affirmed` is the winners as they then were.
- * @type {{round: number, spot: Spot | null, verdict: string, affirmed: string | null} | null}
+ * A decision on the hit at `spot`, a `payment` by the method in `verdict`, or with neither a void.
+ * `affirmed` is the winners as they then were.
+ * @type {{round: number, spot: Spot | null, payment?: Hit, verdict: string, affirmed: string | null} | null}
  */
 let matter = null;
 
@@ -78,14 +80,42 @@ function evidence(table, hit) {
       "Time offline",
       hit.offline_seconds === null ? "None" : box("span.warn", duration(hit.offline_seconds)),
     ],
+    ["Amended", hit.amended && box("span.warn", "It was first keyed otherwise.")],
+    ["Stray", hit.stray && box("span.warn", "From another controller. Was it keyed again here?")],
     ["Needs an executive from", from && dollars(from)],
     ["Do not pay", hit.doubt && box("span.bad", standing(table, hit).note)],
   ]);
 }
 
+/**
+ * It stays open if the award is paid elsewhere meanwhile, so that the swipe is told where and by whom.
+ * @param {Table} table
+ * @param {Hit} hit As it was when the screen opened.
+ * @param {string} method
+ */
+function paintPayment(table, hit, method) {
+  paint(
+    "matter",
+    box("p.eyebrow", `Supervisor · table ${table.table} · round ${hit.round}`),
+    box("h1", `Seat ${seatName(hit)}: ${dollars(hit.owed ?? "0.00")}`),
+    box("p", "Hand it over only when the list says Paid, under your own name."),
+  );
+  const choice = (/** @type {string} */ name) =>
+    button(`verdict ${name}`, { pressed: method === name }, title(name));
+  paint("verdicts", ...["chips", "cash", "cheque", "transfer"].map(choice));
+  paint("send", "Record payment");
+  paint("choices", button("cancel", {}, "Cancel"));
+  byId("why").hidden = true;
+  const appears = byId("swipe").hidden;
+  byId("swipe").hidden = false;
+  if (appears) cardField.focus();
+}
+
 /** @param {Table} table */
 export function paintSupervisor(table) {
   if (!matter || !dialog.open) return;
+  byId("tax").hidden = !matter.payment?.flags.tax_form;
+  if (matter.payment) return paintPayment(table, matter.payment, matter.verdict);
   const hit = hitInQuestion(table);
   if (matter.spot ? !hit : table.round?.number !== matter.round) return dialog.close();
   const affirming = hit !== undefined && mustAffirm(table, hit);
@@ -146,6 +176,17 @@ export function open(round, spot) {
   dialog.showModal();
 }
 
+/**
+ * @param {Table} table
+ * @param {number} id
+ */
+export function openPayment(table, id) {
+  const payment = hitsToShow(table).find((hit) => hit.id === id && hit.owed);
+  if (!payment) return;
+  open(payment.round, null);
+  matter = { round: payment.round, spot: null, payment, verdict: "chips", affirmed: null };
+}
+
 export const close = () => dialog.close();
 export const isOpen = () => dialog.open;
 
@@ -174,9 +215,12 @@ export function takeCard() {
  */
 export async function swipe(table, card) {
   if (!matter || !dialog.open) return;
-  const { round, spot, verdict } = matter;
+  const { round, spot, payment, verdict } = matter;
   const hit = hitInQuestion(table);
-  if (!spot) await feed.act("void", { card, round, reason: reasonField.value });
+  if (payment) {
+    const withheld = withheldField.value.trim() || "0";
+    await feed.act("paid", { hit: payment.id, card, amount: payment.owed, method: verdict, withheld });
+  } else if (!spot) await feed.act("void", { card, round, reason: reasonField.value });
   else if (hit) await feed.act(verdict, { ...spot, card, round, hit: hit.id });
   close();
 }

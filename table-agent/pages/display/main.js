@@ -61,7 +61,10 @@ function render() {
     "alarm",
     trouble === SILENCE ? "This display is offline." : (trouble ?? (table?.stale && stale)),
   );
-  if (!table) return;
+  if (!table) {
+    for (const part of ["wins", "jackpots"]) paint(part);
+    return;
+  }
   document.title = `Table ${table.table} display`;
   document.body.classList.toggle("stale", table.stale);
   paint("wins", ...wins(table));

@@ -9,7 +9,7 @@ import { title } from "../table/titles.js";
 
 const POLL_MILLIS = 1000;
 
-/** @type {Feed<{pit: string, connection: {state: string}, tables: Table[]}>} */
+/** @type {Feed<{pit: string, connection: {state: string}, tables: Table[], fenced: boolean}>} */
 const feed = new Feed("/v1/tables", SILENCE);
 
 /** @param {Table} table */
@@ -25,11 +25,11 @@ function card({ table, base_game: game, seats }) {
 
 feed.watch(POLL_MILLIS, () => {
   const { state, trouble } = feed;
-  paint("alarm", trouble);
+  paint("alarm", trouble ?? (state?.fenced && "Another controller has this pit. Use that one."));
   if (!state) return;
   const linked = state.connection.state === "connected" && !trouble;
   const lamp = box(`p.lamp.${linked ? "good" : "bad"}`, linked ? "Linked" : "No link");
   paint("masthead", box("h1", `Pit ${state.pit}`), lamp);
   const none = box("p.quiet", "This pit has no tables yet. They come with `pitlink apply`.");
-  paint("tables", ...state.tables.map(card), state.tables.length === 0 && none);
+  paint("tables", ...state.tables.map(card), state.tables.length === 0 && !state.fenced && none);
 });

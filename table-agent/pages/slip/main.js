@@ -3,7 +3,7 @@
 import { box, byId, facts, paint } from "../shared/dom.js";
 import { dollars, meterAfterwards, shareOfMeter } from "../shared/money.js";
 import { dateAndTime, duration, seatName } from "../shared/words.js";
-import { addressOf, feed, query, tableName } from "../table/state.js";
+import { addressOf, counterOf, feed, query, tableName } from "../table/state.js";
 import { cardsText, handLabel } from "../table/titles.js";
 
 /** @import {Hit, Table} from "../table/state.js" */
@@ -17,7 +17,7 @@ const id = query.get("hit");
  * @param {string} amount
  */
 function slip(table, hit, amount) {
-  const { arithmetic, flags } = hit;
+  const { arithmetic, flags, payment } = hit;
   const signers = ["Player", "Dealer", "Supervisor", flags.camera ? "Surveillance" : "Cage"];
   return [
     box("header", box("h1", "Jackpot win slip"), box("p", `No. ${hit.id} · ${table.site}`)),
@@ -33,6 +33,7 @@ function slip(table, hit, amount) {
       ["Keyed", `${dateAndTime(hit.keyed_at)}${hit.missed ? ", by an executive" : ""}`],
       ["Payable", hit.paid_at !== null && dateAndTime(hit.paid_at)],
       ["Confirmed by", hit.decided_by],
+      ["Paid", payment && `${dateAndTime(payment.at)} at ${counterOf(payment)}, by ${payment.by}`],
       ["Time offline", hit.offline_seconds !== null && duration(hit.offline_seconds)],
       ["Shortfall, not included", hit.shortfall && dollars(hit.shortfall)],
     ]),
@@ -44,7 +45,7 @@ function slip(table, hit, amount) {
 
 function render() {
   const { state: table, trouble } = feed;
-  const hits = table ? [...(table.round?.hits ?? []), ...table.unsettled, ...table.awards] : [];
+  const hits = table ? [...(table.round?.hits ?? []), ...table.unsettled, ...table.awards, ...table.owed_from_tray] : [];
   const hit = hits.find((other) => `${other.id}` === id);
   const content = table && hit?.amount ? slip(table, hit, hit.amount) : null;
   const why = hit

@@ -9,6 +9,7 @@ import { Feed } from "../shared/feed.js";
  * @typedef {{meter: string, amount: string, cap: string | null, would_remain: string | null}} Meter
  * @typedef {{sensor: number, link: string, unavailable: boolean, terms: Terms | null, meters: Meter[]}} Sensor
  * @typedef {{number: number, phase: string, started_at: number, wagers: Spot[], withdrawals: number, hits: Hit[]}} Round
+ * @typedef {{amount: string, by: string, at: number, table?: string, cage?: string, method: string, withheld: string}} Payment
  * @typedef {{position: number, at: number, round: number, message: string}} Notice
  */
 
@@ -37,6 +38,12 @@ import { Feed } from "../shared/feed.js";
  * @property {number | null} offline_seconds
  * @property {string | null} decided_by
  * @property {boolean} missed
+ * @property {Payment | null} payment
+ * @property {string | null} owed
+ * @property {string | null} owed_back
+ * @property {boolean} payment_in_doubt
+ * @property {boolean} amended
+ * @property {boolean} stray
  */
 
 /**
@@ -54,6 +61,8 @@ import { Feed } from "../shared/feed.js";
  * @property {number} next_round
  * @property {Hit[]} unsettled
  * @property {Hit[]} awards
+ * @property {Hit[]} owed_from_tray
+ * @property {boolean} jackpots_closed
  * @property {number} pending
  * @property {Notice[]} notices
  */
@@ -92,3 +101,6 @@ export const stands = (hit) => !["withdrawn", "rejected", "voided"].includes(hit
  * @param {number} sensor
  */
 export const termsOf = (table, sensor) => table.sensors[sensor - 1]?.terms ?? null;
+
+/** @param {Payment} payment */
+export const counterOf = ({ table, cage }) => (table ? `table ${table}` : `cage ${cage}`);

@@ -1,5 +1,6 @@
 //! The JSON bodies of the agent's HTTP API, for the server and for its clients.
 
+mod dues;
 mod requests;
 mod side_bets;
 mod state;
@@ -7,9 +8,10 @@ mod state;
 use pitlink_ledger::{Code, Refusal};
 use serde::{Deserialize, Serialize};
 
+pub use dues::{HitWithDues, PitWithDues, TableWithDues};
 pub use requests::{
-    DecideRequest, EndRequest, HitRequest, SensorRequest, StartRequest, VoidRequest,
-    WithdrawRequest,
+    AmendRequest, DecideRequest, EndRequest, HitRequest, PaidRequest, SensorRequest, StartRequest,
+    VoidRequest, WithdrawRequest,
 };
 pub use side_bets::{SideBetPaytable, SideBetRow, SideBets};
 pub use state::{

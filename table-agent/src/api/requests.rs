@@ -3,9 +3,9 @@
 //! Each request may name the `round` that it is meant for, and is refused if it would act on
 //! another. So a request that is sent again cannot spill into the next round.
 
-use pitlink_ledger::{HitId, RoundNumber, Seat, Sensor, Spot};
+use pitlink_ledger::{HitId, Method, RoundNumber, Seat, Sensor, Spot};
 use pitlink_proto::CardToken;
-use pitlink_rules::{Card, Hand};
+use pitlink_rules::{Card, Hand, Money};
 use serde::{Deserialize, Serialize};
 
 /// `/sensors`. Its round is the next one.
@@ -63,6 +63,39 @@ pub struct DecideRequest {
     /// Pins the decision to one hit, which may be of an earlier round.
     pub hit: Option<HitId>,
     pub round: Option<RoundNumber>,
+}
+
+/// `/amend`. It names the hit as a [`DecideRequest`] does, and then what that should have been.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct AmendRequest {
+    pub seat: Seat,
+    #[serde(default)]
+    pub sensor: Sensor,
+    #[serde(with = "token")]
+    pub card: CardToken,
+    pub hit: Option<HitId>,
+    pub round: Option<RoundNumber>,
+    /// The same spot, if absent.
+    pub to: Option<Spot>,
+    pub hand: Hand,
+    #[serde(default)]
+    pub cards: Vec<Card>,
+}
+
+/// `/paid`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PaidRequest {
+    pub hit: HitId,
+    #[serde(with = "token")]
+    pub card: CardToken,
+    /// If given, it must be what is owed.
+    pub amount: Option<Money>,
+    /// Chips, if absent.
+    pub method: Option<Method>,
+    pub withheld: Option<Money>,
+    pub reference: Option<String>,
 }
 
 /// `/void`.

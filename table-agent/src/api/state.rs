@@ -10,7 +10,7 @@ use pitlink_rules::{
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct PitState {
+pub struct PitState<T = TableState> {
     pub pit: PitName,
     pub connection: Connection,
     /// Changes when the cluster is restored from a backup. Versions compare only within one epoch.
@@ -20,7 +20,7 @@ pub struct PitState {
     pub outbox_depth: usize,
     /// Why the outbox cannot be written, while that is so.
     pub outbox_failure: Option<String>,
-    pub tables: Vec<TableState>,
+    pub tables: Vec<T>,
 }
 
 id_enum! {
@@ -40,7 +40,7 @@ pub struct Connection {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct TableState {
+pub struct TableState<H = HitState> {
     pub table: TableName,
     pub site: SiteName,
     pub base_game: BaseGame,
@@ -54,13 +54,13 @@ pub struct TableState {
     pub side_bets: Vec<SideBetState>,
     pub lit: Vec<Spot>,
     /// The latest round, open or not.
-    pub round: Option<RoundState>,
+    pub round: Option<RoundState<H>>,
     /// The number that START GAME would give.
     pub next_round: RoundNumber,
     /// Earlier rounds' hits that are unconfirmed or waiting.
-    pub unsettled: Vec<HitState>,
-    /// The latest percentage awards, in the order in which they became payable.
-    pub awards: Vec<HitState>,
+    pub unsettled: Vec<H>,
+    /// The latest percentage awards and all that are owed, in the order in which they became payable.
+    pub awards: Vec<H>,
     /// How many of the table's events have no answer from the cluster yet.
     pub pending: usize,
     /// The latest events that the table took and the cluster then refused, oldest first.
@@ -122,14 +122,14 @@ pub struct MeterState {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct RoundState {
+pub struct RoundState<H = HitState> {
     pub number: RoundNumber,
     pub phase: Phase,
     pub started_at: Timestamp,
     pub wagers: Vec<Spot>,
     pub withdrawals: u32,
     /// In the order of keying, withdrawn and rejected ones included.
-    pub hits: Vec<HitState>,
+    pub hits: Vec<H>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -5,11 +5,12 @@
 //! A link or table that is left out takes no wager, and a hit that is left out names no amount.
 
 use pitlink_ledger::{
-    Booking, Hit, LinkSpec, Mark, Phase, Profile, Stake, TableSpec, TableView, Wait,
+    Booking, FormerTerms, Hit, HitAnnex, LinkSpec, Mark, Phase, Profile, Stake, TableAnnex,
+    TableSpec, TableView, Wait,
 };
-use pitlink_proto::{Malformed, Wire, pb};
+use pitlink_proto::{Malformed, Tenure, Wire, pb};
 
-use crate::pit::Update;
+use crate::pit::{Addenda, Update};
 
 /// It logs the first thing that it leaves out.
 #[derive(Default)]
@@ -18,8 +19,28 @@ pub(super) struct Reader {
 }
 
 impl Reader {
-    pub fn update(&mut self, response: pb::SessionResponse) -> Result<Update, Malformed> {
-        let pb::SessionResponse { mut floor, links, tables, acknowledgements, pulse } = response;
+    pub fn update(
+        &mut self,
+        response: pb::SessionResponse,
+    ) -> Result<(Update, Addenda), Malformed> {
+        let pb::SessionResponse {
+            mut floor,
+            links,
+            tables,
+            acknowledgements,
+            pulse,
+            bookmark,
+            briefing,
+            tenure,
+            annexes,
+        } = response;
+        let addenda = Addenda {
+            bookmark: self.if_readable(bookmark),
+            briefing: self.if_readable(briefing),
+            // Any other standing may be a later kind of being shut out.
+            tenure: tenure.map(|tenure| Wire::from_wire(tenure).unwrap_or(Tenure::Fenced)),
+            annexes: annexes.into_iter().filter_map(|annex| self.annex(annex)).collect(),
+        };
         if let Some(floor) = floor.as_mut().and_then(|known| known.floor.as_mut()) {
             self.keep::<LinkSpec, _>(&mut floor.links);
             self.keep::<TableSpec, _>(&mut floor.tables);
@@ -28,13 +49,14 @@ impl Reader {
         let answers = acknowledgements.into_iter().map(|pb::Acknowledgement { id, answer }| {
             Ok((Wire::from_wire(id)?, Wire::from_wire(answer)?))
         });
-        Ok(Update {
+        let update = Update {
             floor: Wire::from_wire(floor)?,
             links: Wire::from_wire(links)?,
             tables: tables.into_iter().map(|view| self.view(view)).collect::<Result<_, _>>()?,
             answers: answers.collect::<Result<_, Malformed>>()?,
             pulse: pulse.is_some(),
-        })
+        };
+        Ok((update, addenda))
     }
 
     pub fn view(&mut self, mut view: pb::TableView) -> Result<TableView, Malformed> {
@@ -52,6 +74,24 @@ impl Reader {
         TableView::from_wire(view)
     }
 
+    /// An award whose annex is left out is not shown as owed.
+    pub fn annex(&mut self, mut annex: pb::TableAnnex) -> Option<TableAnnex> {
+        self.keep::<HitAnnex, _>(&mut annex.hits);
+        self.keep::<FormerTerms, _>(&mut annex.terms);
+        annex.owed.iter_mut().for_each(|owed| self.keep::<Hit, _>(&mut owed.hits));
+        self.if_readable(Some(annex))
+    }
+
+    fn if_readable<T: Wire<P>, P>(&mut self, part: Option<P>) -> Option<T> {
+        let read = T::from_wire(part?);
+        if let Err(cause) = &read
+            && !std::mem::replace(&mut self.warned, true)
+        {
+            tracing::warn!(%cause, "the cluster uses what this version lacks; upgrade this agent");
+        }
+        read.ok()
+    }
+
     fn keep<T: Wire<P>, P: Clone>(&mut self, parts: &mut Vec<P>) {
         parts.retain(|part| self.can_read::<T, P>(part.clone()));
     }
@@ -63,10 +103,6 @@ impl Reader {
     }
 
     fn can_read<T: Wire<P>, P>(&mut self, part: P) -> bool {
-        let Err(cause) = T::from_wire(part) else { return true };
-        if !std::mem::replace(&mut self.warned, true) {
-            tracing::warn!(%cause, "the cluster uses what this version lacks; upgrade this agent");
-        }
-        false
+        self.if_readable::<T, P>(Some(part)).is_some()
     }
 }

@@ -6,10 +6,12 @@
 use std::fmt;
 use std::time::Duration;
 
-use pitlink_ledger::{Build, Delivery, NodeId};
+use pitlink_ledger::{Build, Delivery, Instance, NodeId};
+use pitlink_proto::pb::word::Kind as Word;
 use pitlink_proto::tls::{Address, Credentials, channel};
 use pitlink_proto::{MESSAGE_BYTES_MAX, Malformed, Wire, announce, pb};
-use tokio::sync::{mpsc, watch};
+use tokio::sync::mpsc::{self, UnboundedReceiver};
+use tokio::sync::watch;
 use tokio::time::{Instant, sleep, timeout_at};
 use tokio_stream::StreamExt;
 use tokio_stream::wrappers::UnboundedReceiverStream;
@@ -30,6 +32,7 @@ pub struct Sessions {
     nodes: Vec<Address>,
     credentials: Credentials,
     engine: Handle,
+    instance: Instance,
     /// The connection of the session that has proved its quorum, if any has.
     current: watch::Sender<Option<Client>>,
 }
@@ -47,6 +50,8 @@ enum End {
     Silent,
     #[error("it left events unanswered")]
     Unanswered,
+    #[error("the outbox is too slow to greet it")]
+    Busy,
 }
 
 /// A transport error's own message is only "transport error".
@@ -64,11 +69,12 @@ impl fmt::Display for Cause<'_> {
 
 impl Sessions {
     pub fn new(nodes: Vec<Address>, credentials: Credentials, engine: Handle) -> Sessions {
-        Sessions { nodes, credentials, engine, current: watch::Sender::new(None) }
+        let instance = Instance(rand::random());
+        Sessions { nodes, credentials, engine, instance, current: watch::Sender::new(None) }
     }
 
     pub fn swiper(&self) -> Swiper {
-        Swiper::new(self.engine.clone(), self.current.subscribe())
+        Swiper::new(self.engine.clone(), self.instance, self.current.subscribe())
     }
 
     /// Runs until it is dropped.
@@ -100,9 +106,11 @@ impl Sessions {
     }
 
     async fn session(&self, node: &Address, first_pulse_by: Instant) -> End {
-        let (batches, outgoing) = mpsc::unbounded_channel();
+        let ((batches, events), (words, said)) =
+            (mpsc::unbounded_channel(), mpsc::unbounded_channel());
+        let outgoing = (events, said);
         let given_up = CancellationToken::new();
-        let uplink = Uplink { batches, _session: given_up.clone().drop_guard() };
+        let uplink = Uplink { batches, words, _session: given_up.clone().drop_guard() };
         let streaming = self.stream(node, uplink, outgoing, first_pulse_by);
         match given_up.run_until_cancelled(streaming).await {
             Some(Ok(())) => End::Closed,
@@ -115,13 +123,22 @@ impl Sessions {
         &self,
         address: &Address,
         uplink: Uplink,
-        outgoing: mpsc::UnboundedReceiver<Vec<Delivery>>,
+        (events, said): (UnboundedReceiver<Vec<Delivery>>, UnboundedReceiver<Word>),
         mut deadline: Instant,
     ) -> Result<(), End> {
         let mut client = Client::new(channel(address, &self.credentials, None))
             .max_decoding_message_size(MESSAGE_BYTES_MAX);
-        let requests = UnboundedReceiverStream::new(outgoing)
-            .map(|batch| pb::SessionRequest { deliveries: batch.to_wire() });
+        let asking = self.engine.ask(|reply| Message::Greeting { instance: self.instance, reply });
+        let greeting = timeout_at(deadline, asking).await.ok().and_then(Result::ok);
+        let say = |word| pb::SessionRequest {
+            deliveries: Vec::new(),
+            word: Some(pb::Word { kind: Some(word) }),
+        };
+        let events = UnboundedReceiverStream::new(events)
+            .map(|batch| pb::SessionRequest { deliveries: batch.to_wire(), word: None });
+        let requests = tokio_stream::once(say(greeting.ok_or(End::Busy)?))
+            .chain(events.merge(UnboundedReceiverStream::new(said).map(say)));
+        let echoes = uplink.words.clone();
         let mut requests = tonic::Request::new(requests);
         announce(&Build::this(), requests.metadata_mut());
         self.engine.tell(Message::Connected(uplink)).await;
@@ -133,8 +150,11 @@ impl Sessions {
             timeout_at(deadline, responses.message()).await.map_err(|_| End::Silent)??
         {
             let node = response.pulse.map(|pulse| NodeId(pulse.node));
+            if let Some(beat @ 1..) = response.pulse.map(|pulse| pulse.beat) {
+                echoes.send(Word::Echo(beat)).ok();
+            }
             let update = Box::new(reader.update(response)?);
-            let proves_quorum = update.proves_quorum();
+            let proves_quorum = update.0.proves_quorum();
             if let Some(client) = unproven.take_if(|_| proves_quorum) {
                 tracing::info!(node = %address, "connected to a node");
                 self.current.send_replace(Some(client));

@@ -1,13 +1,16 @@
 //! How the asynchronous tasks speak to the engine's thread.
 
-use pitlink_ledger::{Delivery, NodeId, Operation, Refusal, RoundNumber, Spot, TableName, refusal};
+use pitlink_ledger::{
+    Delivery, Instance, NodeId, Operation, Refusal, RoundNumber, Spot, TableName, refusal,
+};
+use pitlink_proto::pb::word::Kind as Word;
 use tokio::sync::{mpsc, oneshot};
 use tokio_util::sync::DropGuard;
 
 use super::Vitals;
 use super::clock::Moment;
-use crate::api::{PitState, TableState};
-use crate::pit::{Input, Swipe, Update};
+use crate::api::{PitWithDues, TableWithDues};
+use crate::pit::{Addenda, Input, Swipe, Update};
 
 /// A sender beyond this waits, and with it the socket that it reads.
 const QUEUE_MESSAGES_MAX: usize = 4_096;
@@ -26,14 +29,14 @@ pub enum Message {
     Input {
         target: Target,
         input: Input,
-        reply: Reply<TableState>,
+        reply: Reply<TableWithDues>,
         committed: Option<Reply<()>>,
     },
     Light {
         target: Target,
         spot: Spot,
         lit: bool,
-        reply: Reply<TableState>,
+        reply: Reply<TableWithDues>,
     },
     Swipe {
         target: Target,
@@ -42,17 +45,22 @@ pub enum Message {
     },
     Table {
         table: TableName,
-        reply: Reply<TableState>,
+        reply: Reply<TableWithDues>,
     },
     Pit {
-        reply: Reply<PitState>,
+        reply: Reply<PitWithDues>,
     },
     Vitals {
         reply: Reply<Vitals>,
     },
+    /// For the session that is about to begin.
+    Greeting {
+        instance: Instance,
+        reply: Reply<Word>,
+    },
     Connected(Uplink),
     Received {
-        update: Box<Update>,
+        update: Box<(Update, Addenda)>,
         node: Option<NodeId>,
     },
     Disconnected,
@@ -64,6 +72,7 @@ pub enum Message {
 pub struct Uplink {
     /// Bounded by the tables: each has one batch on its way at most.
     pub batches: mpsc::UnboundedSender<Vec<Delivery>>,
+    pub words: mpsc::UnboundedSender<Word>,
     pub _session: DropGuard,
 }
 

@@ -12,14 +12,16 @@ mod swipes;
 mod tests;
 mod trail;
 mod vitals;
+mod words;
 
 use std::collections::BTreeMap;
 use std::time::Duration;
 
 use pitlink_ledger::{NodeId, Refusal, Spot, TableName, Timestamp};
+use pitlink_proto::Tenure;
 
-use crate::api::{Connection, ConnectionState, PitState, TableState};
-use crate::pit::{Answered, Input, Pit, Slot, Update};
+use crate::api::{Connection, ConnectionState, PitState, PitWithDues, TableWithDues};
+use crate::pit::{Addenda, Answered, Input, Pit, Slot, Update};
 use clock::Moment;
 pub use handle::{Handle, Message, Target, Uplink, stopping};
 use handle::{Inbox, Reply, answer};
@@ -27,6 +29,7 @@ use storage::{Disk, Storage};
 use swipes::Swipes;
 use vitals::Counters;
 pub use vitals::Vitals;
+use words::Journey;
 
 /// How often the engine wants a [`Message::Tick`].
 pub const TICK_INTERVAL: Duration = Duration::from_millis(100);
@@ -42,6 +45,7 @@ pub struct Engine<D> {
     uplink: Option<Uplink>,
     /// The session has brought its floor. Until then the cluster may have been restored unnoticed.
     briefed: bool,
+    journey: Journey,
     node: Option<NodeId>,
     /// The last contact, or else the start.
     heard: Moment,
@@ -58,10 +62,10 @@ pub struct Engine<D> {
 struct Turn {
     first_slot: Option<Slot>,
     /// With the refusal, if any: it too may rest on an event that is not synced yet.
-    inputs: Vec<(Result<TableName, Refusal>, Reply<TableState>)>,
+    inputs: Vec<(Result<TableName, Refusal>, Reply<TableWithDues>)>,
     keyings: Vec<(TableName, Spot)>,
-    tables: Vec<(TableName, Reply<TableState>)>,
-    pits: Vec<Reply<PitState>>,
+    tables: Vec<(TableName, Reply<TableWithDues>)>,
+    pits: Vec<Reply<PitWithDues>>,
 }
 
 impl<D: Disk> Engine<D> {
@@ -75,6 +79,7 @@ impl<D: Disk> Engine<D> {
             counters,
             uplink: None,
             briefed: false,
+            journey: Journey::default(),
             node: None,
             heard: moment,
             moment,
@@ -128,6 +133,9 @@ impl<D: Disk> Engine<D> {
                 let vitals = Vitals::of(&self.pit, self.now(), silence, &self.counters);
                 answer(reply, Ok(Vitals { failure: self.storage.failure().cloned(), ..vitals }));
             }
+            Message::Greeting { instance, reply } => {
+                answer(reply, Ok(words::greeting(&self.pit, instance)))
+            }
             Message::Connected(uplink) => self.connect(Some(uplink)),
             Message::Disconnected | Message::Stop => self.connect(None),
             Message::Received { update, node } => self.receive(*update, node),
@@ -139,7 +147,7 @@ impl<D: Disk> Engine<D> {
         &mut self,
         Target { table, round }: Target,
         input: Input,
-        reply: Reply<TableState>,
+        reply: Reply<TableWithDues>,
         committed: Option<Reply<()>>,
     ) {
         // Its sender has given up, as behind a hung disk, and the table has moved on without it.
@@ -164,10 +172,11 @@ impl<D: Disk> Engine<D> {
 
     fn connect(&mut self, uplink: Option<Uplink>) {
         (self.uplink, self.node, self.briefed) = (uplink, None, false);
+        self.journey = Journey::NotAwaited;
         self.pit.resend();
     }
 
-    fn receive(&mut self, update: Update, node: Option<NodeId>) {
+    fn receive(&mut self, (update, addenda): (Update, Addenda), node: Option<NodeId>) {
         let now = self.now();
         if update.proves_quorum() {
             self.heard = self.moment;
@@ -184,8 +193,19 @@ impl<D: Disk> Engine<D> {
                 tracing::warn!(epoch = %floor.epoch, "the cluster was restored; sending what it lacks");
             }
         }
+        if let Some(briefing) = &addenda.briefing {
+            // A controller that is fenced off gets no floor, and still delivers its events.
+            self.briefed = true;
+            self.journey = if briefing.awaited { Journey::Replaying } else { Journey::NotAwaited };
+        }
+        if addenda.tenure == Some(Tenure::Fenced) && self.pit.tenure() != Tenure::Fenced {
+            tracing::error!(
+                waiting = self.pit.depth(),
+                "another controller has this pit; fenced off"
+            );
+        }
         update.tables.iter().for_each(|view| trail::heard(&self.pit, view));
-        for Answered { slot, id, position, refusal } in self.pit.receive(update, now) {
+        for Answered { slot, id, position, refusal } in self.pit.receive_all(update, addenda, now) {
             if let Some(refusal) = &refusal {
                 tracing::warn!(table = %id.table, %position, %refusal, "the cluster refused an event");
             }
@@ -225,10 +245,10 @@ impl<D: Disk> Engine<D> {
                 Ok(_) => self.counters.taken.inc(),
                 Err(refusal) => self.counters.refused(refusal.code),
             }
-            answer(reply, taken.and_then(|table| self.pit.state(&table, now)));
+            answer(reply, taken.and_then(|table| self.pit.state_with_dues(&table, now)));
         }
         for (table, reply) in tables {
-            answer(reply, self.pit.state(&table, now));
+            answer(reply, self.pit.state_with_dues(&table, now));
         }
         for reply in pits {
             answer(reply, Ok(self.state(now)));
@@ -238,6 +258,9 @@ impl<D: Disk> Engine<D> {
     fn send(&mut self, now: Timestamp) {
         let may_send = self.briefed && self.storage.may_send();
         let Some(uplink) = self.uplink.as_ref().filter(|_| may_send) else { return };
+        for word in self.journey.advance(&self.pit) {
+            uplink.words.send(word).ok();
+        }
         loop {
             let batch = self.pit.next_batch(now);
             // A session that has ended says so next, and its batches then go again.
@@ -247,18 +270,19 @@ impl<D: Disk> Engine<D> {
         }
     }
 
-    fn state(&self, now: Timestamp) -> PitState {
+    fn state(&self, now: Timestamp) -> PitWithDues {
         let (state, node) = match self.pit.is_cut_off() {
             true => (ConnectionState::CutOff, None),
             false => (ConnectionState::Connected, self.node),
         };
-        PitState {
+        let pit = PitState {
             pit: self.pit.name().clone(),
             connection: Connection { state, node, offline_seconds: self.pit.offline_seconds(now) },
             epoch: self.pit.epoch(),
             outbox_depth: self.pit.depth(),
             outbox_failure: self.storage.failure().map(ToString::to_string),
-            tables: self.pit.states(now),
-        }
+            tables: self.pit.states_with_dues(now),
+        };
+        PitWithDues { pit, fenced: self.pit.tenure() == Tenure::Fenced }
     }
 }

@@ -7,23 +7,23 @@ use pitlink_ledger::{Event, Refusal, TableName, refuse};
 use prometheus::Histogram;
 
 use crate::outbox::{Outbox, OutboxError};
-use crate::pit::{Changes, Pit, Retained};
+use crate::pit::{Changes, Memory, Pit, Retained};
 
 const RETRY_INTERVAL: Duration = Duration::from_secs(1);
 
 /// The outbox, or a test's failing wrapper around it.
 pub trait Disk: Retained<Error = OutboxError> {
-    fn write(&mut self, changes: &Changes) -> Result<(), OutboxError>;
-    fn rewrite(&mut self, snapshot: &Changes) -> Result<(), OutboxError>;
+    fn write(&mut self, changes: &Changes, memories: &Memory) -> Result<(), OutboxError>;
+    fn rewrite(&mut self, snapshot: &Changes, memory: &Memory) -> Result<(), OutboxError>;
 }
 
 impl Disk for Outbox {
-    fn write(&mut self, changes: &Changes) -> Result<(), OutboxError> {
-        Outbox::write(self, changes)
+    fn write(&mut self, changes: &Changes, memories: &Memory) -> Result<(), OutboxError> {
+        self.write_all(changes, memories)
     }
 
-    fn rewrite(&mut self, snapshot: &Changes) -> Result<(), OutboxError> {
-        Outbox::rewrite(self, snapshot)
+    fn rewrite(&mut self, snapshot: &Changes, memory: &Memory) -> Result<(), OutboxError> {
+        self.rewrite_all(snapshot, memory)
     }
 }
 
@@ -72,10 +72,11 @@ impl<D: Disk> Storage<D> {
 
     /// Writes the pit's changes. If that fails, `on_failure` takes its new events back.
     pub fn store(&mut self, pit: &mut Pit, now: Instant, on_failure: impl FnOnce(&mut Pit)) {
-        let mut changes = pit.take_changes();
-        if self.failure.is_none() && !changes.is_empty() {
+        let (mut changes, memories) = (pit.take_changes(), pit.take_memories());
+        if self.failure.is_none() && !(changes.is_empty() && memories == Memory::default()) {
             let _timer = changes.needs_sync().then(|| self.sync_seconds.start_timer());
-            self.failure = self.disk.write(&changes).err().map(|error| Failure::new(error, now));
+            self.failure =
+                self.disk.write(&changes, &memories).err().map(|error| Failure::new(error, now));
         }
         if let Some(failure) = &mut self.failure {
             on_failure(pit);
@@ -103,7 +104,8 @@ impl<D: Disk> Storage<D> {
         let Some(failure) = self.failure.as_mut().filter(|failure| failure.retry_at <= now) else {
             return;
         };
-        match self.disk.rewrite(&Changes { retained: failure.retained.clone(), ..pit.snapshot() }) {
+        let snapshot = Changes { retained: failure.retained.clone(), ..pit.snapshot() };
+        match self.disk.rewrite(&snapshot, pit.memory()) {
             Ok(()) => {
                 tracing::info!("the outbox can be written again");
                 self.failure = None;

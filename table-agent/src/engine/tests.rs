@@ -12,7 +12,7 @@ use tokio_util::sync::CancellationToken;
 
 use super::*;
 use crate::outbox::{Outbox, OutboxError, Trouble};
-use crate::pit::{Changes, Retained, Swipe};
+use crate::pit::{Changes, Memory, Retained, Swipe};
 
 #[derive(Default)]
 struct Gauges {
@@ -39,13 +39,13 @@ impl Retained for Flaky {
 }
 
 impl Disk for Flaky {
-    fn write(&mut self, changes: &Changes) -> Result<(), OutboxError> {
+    fn write(&mut self, changes: &Changes, memories: &Memory) -> Result<(), OutboxError> {
         self.1.syncs.update(|syncs| syncs + u32::from(changes.needs_sync()));
-        self.0.write(changes).and(self.check())
+        self.0.write_all(changes, memories).and(self.check())
     }
 
-    fn rewrite(&mut self, snapshot: &Changes) -> Result<(), OutboxError> {
-        self.check().and_then(|()| self.0.rewrite(snapshot))
+    fn rewrite(&mut self, snapshot: &Changes, memory: &Memory) -> Result<(), OutboxError> {
+        self.check().and_then(|()| self.0.rewrite_all(snapshot, memory))
     }
 }
 
@@ -67,7 +67,11 @@ impl Bench {
         let (batches, sent) = mpsc::unbounded_channel();
         let (casino, moment) = (Casino::open(), Moment::now());
         let mut bench = Bench { engine, gauges, sent, casino, moment, dir };
-        let uplink = Uplink { batches, _session: CancellationToken::new().drop_guard() };
+        let uplink = Uplink {
+            batches,
+            words: mpsc::unbounded_channel().0,
+            _session: CancellationToken::new().drop_guard(),
+        };
         bench.engine.take(moment, Message::Connected(uplink));
         bench.exchange();
         bench
@@ -77,7 +81,10 @@ impl Bench {
     fn exchange(&mut self) {
         let pit = parse("north");
         let answers = self.casino.deliver(&pit, self.sent.try_recv().unwrap_or_default());
-        let update = Box::new(Update { answers, ..Update::of(&self.casino.ledger, &pit) });
+        let update = Box::new((
+            Update { answers, ..Update::of(&self.casino.ledger, &pit) },
+            Addenda::default(),
+        ));
         self.engine.take(self.moment, Message::Received { update, node: None });
         self.engine.finish_turn();
     }
@@ -88,7 +95,7 @@ impl Bench {
         answer
     }
 
-    fn input(&mut self, table: &str, input: Input) -> Asked<TableState> {
+    fn input(&mut self, table: &str, input: Input) -> Asked<TableWithDues> {
         let target = Target { table: parse(table), round: None };
         self.ask(|reply| Message::Input { target, input, reply, committed: None })
     }
@@ -132,8 +139,11 @@ fn a_failed_write_refuses_the_round_for_good_and_the_agent_recovers_with_its_dis
     let mut read = bench.ask(|reply| Message::Pit { reply });
     bench.engine.finish_turn();
     assert_eq!(refused.map(code), [Some(Code::OutboxFailed); 2]);
-    let state = read.try_recv().unwrap().unwrap();
-    assert_eq!((&state.tables[1].round, &state.tables[1].lit), (&None, &vec![parse("1")]));
+    let state = read.try_recv().unwrap().unwrap().pit;
+    assert_eq!(
+        (&state.tables[1].table.round, &state.tables[1].table.lit),
+        (&None, &vec![parse("1")])
+    );
     assert!(state.outbox_failure.is_some());
 
     let still = bench.input("N1", Input::End);
@@ -182,7 +192,10 @@ fn what_is_answered_while_the_disk_fails_is_still_resent_after_a_restore() {
         bench.engine.take(
             bench.moment,
             Message::Received {
-                update: Box::new(Update::of(&bench.casino.ledger, &parse("north"))),
+                update: Box::new((
+                    Update::of(&bench.casino.ledger, &parse("north")),
+                    Addenda::default(),
+                )),
                 node: None,
             },
         );
@@ -202,7 +215,11 @@ fn what_is_answered_while_the_disk_fails_is_still_resent_after_a_restore() {
 fn nothing_is_sent_to_a_node_before_its_floor_has_shown_the_epoch() {
     let mut bench = Bench::new();
     let (batches, sent) = mpsc::unbounded_channel();
-    let uplink = Uplink { batches, _session: CancellationToken::new().drop_guard() };
+    let uplink = Uplink {
+        batches,
+        words: mpsc::unbounded_channel().0,
+        _session: CancellationToken::new().drop_guard(),
+    };
     bench.sent = sent;
     bench.engine.take(bench.moment, Message::Connected(uplink));
     let _asked = bench.input("N1", start());

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use pitlink_ledger::{Code, PitName, Timestamp};
+use pitlink_proto::Tenure;
 use prometheus::{Histogram, HistogramOpts, IntCounter, IntCounterVec, Opts, Registry};
 
 use crate::outbox::OutboxError;
@@ -11,6 +12,7 @@ use crate::pit::{Census, Pit};
 pub struct Vitals {
     pub pit: PitName,
     pub cut_off: bool,
+    pub fenced: bool,
     /// While cut off, the time since the last contact, or else since the start.
     pub offline: Duration,
     pub depth: usize,
@@ -27,6 +29,7 @@ impl Vitals {
         Vitals {
             pit: pit.name().clone(),
             cut_off: pit.is_cut_off(),
+            fenced: pit.tenure() == Tenure::Fenced,
             offline: if pit.is_cut_off() { known.unwrap_or(silence) } else { Duration::ZERO },
             depth: pit.depth(),
             retained: pit.retained(),

@@ -30,6 +30,8 @@ pub fn router(backend: Backend) -> Router {
         .route("/v1/tables/{table}/withdraw", post(routes::withdraw))
         .route("/v1/tables/{table}/confirm", post(routes::confirm))
         .route("/v1/tables/{table}/reject", post(routes::reject))
+        .route("/v1/tables/{table}/amend", post(routes::amend))
+        .route("/v1/tables/{table}/paid", post(routes::paid))
         .route("/v1/tables/{table}/void", post(routes::void))
         .route("/v1/tables/{table}/end", post(routes::end))
         .fallback(rejection::unknown_route)

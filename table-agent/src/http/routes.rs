@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use axum::extract::State;
 use axum::{Extension, Json};
-use pitlink_ledger::{Spot, TableName, Verdict, refuse};
+use pitlink_ledger::{Operation, Spot, TableName, Verdict, refuse};
+use pitlink_proto::{CardToken, Submission};
 use pitlink_web::Caller;
 use tokio::sync::oneshot;
 
@@ -12,22 +13,22 @@ use super::Backend;
 use super::extract::{Body, Table, Wait, may_use};
 use super::rejection::Rejection;
 use crate::api::{
-    DecideRequest, EndRequest, HitRequest, PitState, SensorRequest, SideBets, StartRequest,
-    TableState, VoidRequest, WithdrawRequest,
+    AmendRequest, DecideRequest, EndRequest, HitRequest, PaidRequest, PitWithDues, SensorRequest,
+    SideBets, StartRequest, TableWithDues, VoidRequest, WithdrawRequest,
 };
 use crate::engine::{Message, Target};
 use crate::pit::{Input, Swipe};
 
 const COMMIT_PATIENCE: Duration = Duration::from_secs(6);
 
-type Answer<T = TableState> = Result<Json<T>, Rejection>;
+type Answer<T = TableWithDues> = Result<Json<T>, Rejection>;
 
 pub async fn pit(
     State(backend): State<Backend>,
     Extension(caller): Extension<Caller<TableName>>,
-) -> Answer<PitState> {
+) -> Answer<PitWithDues> {
     let mut pit = backend.engine.ask(|reply| Message::Pit { reply }).await?;
-    pit.tables.retain(|state| may_use(&caller, &state.table));
+    pit.pit.tables.retain(|state| may_use(&caller, &state.table.table));
     Ok(Json(pit))
 }
 
@@ -37,7 +38,7 @@ pub async fn table(State(backend): State<Backend>, Table(table): Table) -> Answe
 
 pub async fn side_bets(State(backend): State<Backend>, Table(table): Table) -> Answer<SideBets> {
     let Json(state) = backend.state(table).await?;
-    Ok(Json(SideBets { side_bets: state.side_bets.into_iter().map(Into::into).collect() }))
+    Ok(Json(SideBets { side_bets: state.table.side_bets.into_iter().map(Into::into).collect() }))
 }
 
 pub async fn sensors(
@@ -107,8 +108,38 @@ pub async fn void(
     Table(table): Table,
     Body(VoidRequest { card, reason, round }): Body<VoidRequest>,
 ) -> Answer {
-    backend.swiper.swipe(Target { table: table.clone(), round }, Swipe::Void, card, reason).await?;
-    backend.state(table).await
+    backend.swipe(Target { table, round }, Swipe::Void, card, |it| it.reason = reason).await
+}
+
+pub async fn amend(
+    State(backend): State<Backend>,
+    Table(table): Table,
+    Body(AmendRequest { seat, sensor, card, hit, round, to, hand, cards }): Body<AmendRequest>,
+) -> Answer {
+    // It finds its hit as a decision does.
+    let spot = Spot { seat, sensor };
+    let swipe = Swipe::Decide { spot, hit, verdict: Verdict::Reject };
+    let complete = |submission: &mut Submission| {
+        if let Operation::Decide { hit, .. } = submission.operation {
+            submission.operation = Operation::Amend { hit, spot: to.unwrap_or(spot), hand, cards };
+        }
+    };
+    backend.swipe(Target { table, round }, swipe, card, complete).await
+}
+
+pub async fn paid(
+    State(backend): State<Backend>,
+    Table(table): Table,
+    Body(PaidRequest { hit, card, amount, method, withheld, reference }): Body<PaidRequest>,
+) -> Answer {
+    let complete = |submission: &mut Submission| {
+        if let Operation::Pay { amount: expected, handover, .. } = &mut submission.operation {
+            (*expected, handover.reference) = (amount, reference);
+            handover.method = method.unwrap_or(handover.method);
+            handover.withheld = withheld.unwrap_or(handover.withheld);
+        }
+    };
+    backend.swipe(Target { table, round: None }, Swipe::Pay(hit), card, complete).await
 }
 
 impl Backend {
@@ -136,9 +167,18 @@ impl Backend {
     async fn decide(&self, table: TableName, request: DecideRequest, verdict: Verdict) -> Answer {
         let DecideRequest { seat, sensor, card, hit, round } = request;
         let swipe = Swipe::Decide { spot: Spot { seat, sensor }, hit, verdict };
-        self.swiper
-            .swipe(Target { table: table.clone(), round }, swipe, card, String::new())
-            .await?;
+        self.swipe(Target { table, round }, swipe, card, |_| {}).await
+    }
+
+    async fn swipe(
+        &self,
+        target: Target,
+        swipe: Swipe,
+        card: CardToken,
+        complete: impl FnOnce(&mut Submission),
+    ) -> Answer {
+        let table = target.table.clone();
+        self.swiper.swipe(target, swipe, card, complete).await?;
         self.state(table).await
     }
 }

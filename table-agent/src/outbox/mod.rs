@@ -6,6 +6,7 @@
 //! taken. A torn tail is dropped, since nobody was told of it. Any other damage fails the open:
 //! going on from a shortened log would lose wagers without a word.
 
+mod memory;
 mod rows;
 mod watermark;
 
@@ -19,7 +20,7 @@ use pitlink_proto::pb;
 use prost::Message;
 use rocksdb::{DB, DBRecoveryMode, ErrorKind, LogLevel, Options, WriteBatch, WriteOptions};
 
-use crate::pit::{Changes, Retained, Stored};
+use crate::pit::{Changes, Memory, Retained, Stored};
 use watermark::Watermark;
 
 const FORMAT: u32 = 1;
@@ -97,9 +98,24 @@ impl Outbox {
 
     /// After an error nothing more is written until [`Outbox::rewrite`] succeeds.
     pub fn write(&mut self, changes: &Changes) -> Result<(), OutboxError> {
+        self.write_all(changes, &Memory::default())
+    }
+
+    pub(crate) fn memory(&self) -> Result<Memory, OutboxError> {
+        let db = self.db.as_ref().ok_or_else(closed);
+        db.and_then(memory::read).map_err(|trouble| self.error(trouble))
+    }
+
+    pub(crate) fn write_all(
+        &mut self,
+        changes: &Changes,
+        memories: &Memory,
+    ) -> Result<(), OutboxError> {
         let mut batch = WriteBatch::default();
         rows::put(&mut batch, changes);
-        let sync = changes.needs_sync() && !faults::planted("no-outbox-sync");
+        memory::put(&mut batch, memories);
+        let sync =
+            (changes.needs_sync() || memories.needs_sync()) && !faults::planted("no-outbox-sync");
         if changes.events.values().any(Option::is_none) {
             faults::crash_point("before-outbox-trim");
         }
@@ -116,13 +132,23 @@ impl Outbox {
     /// Reopens the files and replaces all but the retained events. Nobody can know how much of a
     /// failed write reached the disk, so none of it is kept.
     pub fn rewrite(&mut self, snapshot: &Changes) -> Result<(), OutboxError> {
+        self.rewrite_all(snapshot, &Memory::default())
+    }
+
+    pub(crate) fn rewrite_all(
+        &mut self,
+        snapshot: &Changes,
+        memory: &Memory,
+    ) -> Result<(), OutboxError> {
         self.db = None;
+        self.watermark.require_on_disk().map_err(|trouble| self.error(trouble))?;
         require_room(&self.dir).map_err(|error| self.error(error.into()))?;
         self.db = Some(open_db(&self.dir).map_err(|trouble| self.error(trouble))?);
         let mut batch = WriteBatch::default();
         rows::clear(&mut batch);
         batch.put(rows::HEADER, self.header.encode_to_vec());
         rows::put(&mut batch, snapshot);
+        memory::put(&mut batch, memory);
         self.commit(batch, true).map_err(|trouble| self.error(trouble))
     }
 
@@ -159,6 +185,7 @@ impl Outbox {
         let mut options = WriteOptions::default();
         options.set_sync(sync);
         if sync {
+            self.watermark.require_on_disk()?;
             self.syncs += 1;
             batch.put(rows::SYNCS, self.syncs.to_be_bytes());
         }

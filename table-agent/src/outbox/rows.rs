@@ -23,7 +23,7 @@ const MEMO: &[u8] = b"m";
 const PAID: &[u8] = b"p";
 const VIEW: &[u8] = b"v";
 const WINDOW: &[u8] = b"w";
-/// After every other key, so that opening and rewriting stop short of these rows.
+/// After every other key here, so that opening and rewriting stop short of these rows.
 const RETAINED: &[u8] = b"z";
 
 pub fn put(batch: &mut WriteBatch, changes: &Changes) {
@@ -74,7 +74,7 @@ fn retained_key(table: &TableName, index: u64) -> Vec<u8> {
     [RETAINED, table.as_str().as_bytes(), &[0], &index.to_be_bytes()].concat()
 }
 
-fn damaged(key: &[u8], cause: &Malformed) -> Trouble {
+pub fn damaged(key: &[u8], cause: &Malformed) -> Trouble {
     Trouble::Damaged(format!("row {}: {cause}", key.escape_ascii()))
 }
 
@@ -135,7 +135,7 @@ fn number(bytes: &[u8]) -> Result<u64, Malformed> {
     bytes.try_into().map(u64::from_be_bytes).map_err(Malformed::new)
 }
 
-fn name<T: FromStr<Err: std::fmt::Display>>(bytes: &[u8]) -> Result<T, Malformed> {
+pub fn name<T: FromStr<Err: std::fmt::Display>>(bytes: &[u8]) -> Result<T, Malformed> {
     str::from_utf8(bytes).map_err(Malformed::new)?.parse().map_err(Malformed::new)
 }
 

@@ -6,7 +6,7 @@
 //! something that it promised to keep.
 
 use std::fs::{File, TryLockError};
-use std::os::unix::fs::FileExt;
+use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::Path;
 
 use super::Trouble;
@@ -33,6 +33,14 @@ impl Watermark {
                 "its log ends at write {syncs}, but write {mark} was synced"
             ))),
             None => Ok(()),
+        }
+    }
+
+    /// A file that has been deleted still takes writes and syncs, and keeps none of them.
+    pub fn require_on_disk(&self) -> Result<(), Trouble> {
+        match self.0.metadata()?.nlink() {
+            0 => Err(Trouble::Disk("it was deleted while the agent ran; restart the agent".into())),
+            _ => Ok(()),
         }
     }
 

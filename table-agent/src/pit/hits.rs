@@ -5,7 +5,10 @@
 
 use std::cmp::Reverse;
 
-use pitlink_ledger::{Hit, HitStatus, LinkKind, Order, Round, Timestamp, WinFlags, Working};
+use pitlink_ledger::{
+    FormerTerms, Hit, HitStatus, LinkKind, LinkName, LinkSpec, Order, Round, RoundNumber,
+    Timestamp, WinFlags, Working,
+};
 use pitlink_rules::{MeterName, Money, Pay, Rate};
 
 use super::Pit;
@@ -37,11 +40,35 @@ impl Pit {
             claims.extend(folded.keyed.iter().map(|new| self.keyed_claim(table, round, new, now)));
         }
         let unsettled = earlier.into_iter().filter(|hit| !hit.is_settled());
+        let owed =
+            table.spec.iter().filter_map(|spec| self.dues(&spec.name)).flat_map(|it| &it.owed);
+        let forgotten = |hit: &&Hit| table.memo.awards.iter().all(|known| known.id != hit.id);
+        let older = owed.filter(|hit| hit.share().is_some()).filter(forgotten);
+        let mut awards: Vec<_> = older.chain(&table.memo.awards).collect();
+        awards.sort_by_key(|hit| hit.award().map(|award| award.position));
         Hits {
             of_round: in_payout_order(&claims),
             unsettled: in_payout_order(&unsettled.map(claim).collect::<Vec<_>>()),
-            awards: in_payout_order(&table.memo.awards.iter().map(claim).collect::<Vec<_>>()),
+            awards: in_payout_order(&awards.into_iter().map(claim).collect::<Vec<_>>()),
         }
+    }
+
+    pub(super) fn settled_hit(&self, table: &Table, hit: &Hit) -> HitState {
+        self.known_claim(table, &Folded::default(), hit).0
+    }
+
+    /// Those of a round that was dealt before a floor changed its link's order or prize.
+    pub(super) fn former_terms(
+        &self,
+        table: &Table,
+        link: &LinkName,
+        round: RoundNumber,
+    ) -> Option<&FormerTerms> {
+        FormerTerms::of(&self.dues(&table.spec.as_ref()?.name)?.terms, link, round)
+    }
+
+    fn order(&self, table: &Table, link: &LinkSpec, round: RoundNumber) -> Order {
+        self.former_terms(table, &link.name, round).map_or(link.order, |terms| terms.order)
     }
 
     fn known_claim(&self, table: &Table, folded: &Folded, hit: &Hit) -> Claim {
@@ -85,7 +112,10 @@ impl Pit {
             missed: hit.missed,
         };
         let queued = hit.kind == LinkKind::Progressive && !hit.missed;
-        (state, self.link(&hit.link).filter(|_| queued).map(|link| link.order))
+        (
+            state,
+            self.link(&hit.link).filter(|_| queued).map(|link| self.order(table, link, hit.round)),
+        )
     }
 
     fn keyed_claim(&self, table: &Table, round: &Round, keyed: &Keyed, now: Timestamp) -> Claim {
@@ -126,7 +156,8 @@ impl Pit {
             decided_by: None,
             missed: false,
         };
-        (state, link.filter(|link| link.kind == LinkKind::Progressive).map(|link| link.order))
+        let queued = link.filter(|link| link.kind == LinkKind::Progressive);
+        (state, queued.map(|link| self.order(table, link, round.id.number)))
     }
 
     fn flags(&self, win: Option<Money>, wager: Option<Money>) -> WinFlags {

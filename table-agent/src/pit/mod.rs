@@ -46,10 +46,12 @@
 mod census;
 mod contact;
 mod delivery;
+mod dues;
 mod fold;
 mod hits;
 mod input;
 mod memo;
+mod memory;
 mod recovery;
 mod replay;
 mod state;
@@ -65,6 +67,7 @@ use pitlink_ledger::{
     Epoch, Incarnation, LinkName, LinkSpec, LinkView, PitFloor, PitName, Recall, Refusal, Round,
     TableName, TableSpec, TableView, refusal, refuse,
 };
+use pitlink_proto::Tenure;
 use pitlink_rules::nearest;
 
 pub use census::Census;
@@ -72,6 +75,7 @@ use contact::Contact;
 pub use delivery::Answered;
 pub use input::Input;
 pub use memo::{Memo, Notice, Outage, Slot};
+pub(crate) use memory::{Addenda, Birth, Memory, TableDues};
 use recovery::Recovery;
 pub use stored::{Changes, Stored};
 pub use swipe::Swipe;
@@ -103,6 +107,10 @@ pub struct Pit {
     depth: usize,
     depth_max: usize,
     changes: Changes,
+    memory: Memory,
+    /// What has changed of that.
+    memories: Memory,
+    tenure: Tenure,
 }
 
 impl Pit {
@@ -125,6 +133,9 @@ impl Pit {
             depth: 0,
             depth_max: OUTBOX_EVENTS_MAX,
             changes: Changes::default(),
+            memory: Memory::default(),
+            memories: Memory::default(),
+            tenure: Tenure::default(),
         }
     }
 
@@ -174,6 +185,13 @@ impl Pit {
     /// A table that can be played.
     fn table(&self, name: &TableName) -> Result<(&Table, &TableSpec), Refusal> {
         let pit = &self.name;
+        if self.tenure == Tenure::Fenced {
+            refuse!(
+                Fenced,
+                "Another controller has pit {pit}, so this one takes nothing. Pay nothing from this \
+                 screen. To use this one, stop the other and then restart this."
+            );
+        }
         let Some(PitFloor { floor, .. }) = &self.floor else {
             refuse!(NoQuorum, "Pit {pit} has yet to reach the cluster. Check the network.");
         };

@@ -1,6 +1,8 @@
 //! A table as its console and display show it.
 
-use pitlink_ledger::{LinkName, LinkSpec, Refusal, Sensor, Spot, TableName, Timestamp};
+use pitlink_ledger::{
+    FormerTerms, LinkName, LinkSpec, MeterView, Refusal, Sensor, Spot, TableName, Timestamp,
+};
 use pitlink_rules::{Money, Pay, Row};
 
 use super::{Notice, Pit};
@@ -18,7 +20,17 @@ impl Pit {
         let (table, spec) = self.table(name)?;
         let folded = self.fold(table);
         let hits = self.hits(table, &folded, now);
-        let sensors = Sensor::ALL.into_iter().zip(&spec.sensors);
+        // An open round keeps the seats and links that it was dealt with, whatever the floor now says.
+        let open = folded.round.as_ref().filter(|round| round.is_open());
+        let stakes = || open.into_iter().flat_map(|round| &round.stakes);
+        let seats = stakes().flat_map(|stake| stake.seats.iter()).fold(spec.seats, Ord::max);
+        let sensors = Sensor::ALL.into_iter().filter_map(|sensor| {
+            let staked = stakes().find(|it| it.sensor == sensor && self.link(&it.link).is_some());
+            let link = staked.map(|stake| &stake.link).or(spec.link(sensor))?;
+            let former = open.and_then(|round| self.former_terms(table, link, round.id.number));
+            Some(self.sensor(sensor, link, former, now))
+        });
+        let sensors = sensors.collect();
         let round = folded.round.map(|round| RoundState {
             number: round.id.number,
             phase: round.phase,
@@ -35,11 +47,11 @@ impl Pit {
             table: name.clone(),
             site: spec.site.clone(),
             base_game: spec.base_game,
-            seats: spec.seats,
+            seats,
             version: table.view.as_ref().map(|view| view.version).unwrap_or_default(),
             stale: self.is_cut_off(),
             offline_seconds: self.offline_seconds(now),
-            sensors: sensors.map(|(sensor, link)| self.sensor(sensor, link, now)).collect(),
+            sensors,
             side_bets: (spec.side_bets.iter())
                 .map(|bet| SideBetState {
                     paytable: bet.paytable.clone(),
@@ -56,11 +68,21 @@ impl Pit {
         })
     }
 
-    fn sensor(&self, sensor: Sensor, name: &LinkName, now: Timestamp) -> SensorState {
+    fn sensor(
+        &self,
+        sensor: Sensor,
+        name: &LinkName,
+        former: Option<&FormerTerms>,
+        now: Timestamp,
+    ) -> SensorState {
         let (link, view) = (self.link(name), self.links.get(name));
+        let prize = |meter: &MeterView| {
+            former?.prizes.iter().find(|prize| prize.meter == meter.meter).map(|prize| prize.amount)
+        };
+        let order = |link: &LinkSpec| former.map_or(link.order, |former| former.order);
         let meters = view.iter().flat_map(|view| &view.meters).map(|meter| MeterState {
             meter: meter.meter.clone(),
-            amount: meter.amount.floor_to_cent(),
+            amount: prize(meter).unwrap_or(meter.amount).floor_to_cent(),
             cap: link.and_then(|link| link.meter(&meter.meter)?.cap),
             would_remain: meter.would_remain.map(Money::floor_to_cent),
         });
@@ -68,7 +90,7 @@ impl Pit {
             sensor,
             link: name.clone(),
             unavailable: !link.is_some_and(|link| self.offers(link, now)),
-            terms: link.map(terms),
+            terms: link.map(|link| Terms { order: order(link), ..terms(link) }),
             version: view.map(|view| view.version).unwrap_or_default(),
             meters: meters.collect(),
         }

@@ -1,8 +1,11 @@
 //! What a supervisor's card asks for. Only the cluster can grant it, so it never waits in the outbox.
 
 use pitlink_ledger::{
-    HitId, Operation, Refusal, RoundNumber, Spot, TableName, Verdict, refusal, refuse,
+    Counter, Handover, HitId, Method, Operation, Refusal, RoundNumber, Spot, TableName, Verdict,
+    refusal, refuse,
 };
+
+use pitlink_rules::Money;
 
 use super::Pit;
 use super::input::{latest_round, require_round};
@@ -13,6 +16,8 @@ pub enum Swipe {
     Decide { spot: Spot, hit: Option<HitId>, verdict: Verdict },
     /// Voids the latest round.
     Void,
+    /// Records that what is owed on a hit of any round is handed over here, in chips.
+    Pay(HitId),
 }
 
 impl Pit {
@@ -41,6 +46,11 @@ impl Pit {
         }
         let latest = || latest_round(name, self.fold(table).round, round);
         let operation = match swipe {
+            Swipe::Pay(hit) => {
+                let (counter, method) = (Counter::Table(name.clone()), Method::Chips);
+                let handover = Handover { counter, method, withheld: Money::ZERO, reference: None };
+                Some(Operation::Pay { hit, amount: None, handover })
+            }
             Swipe::Void => {
                 Some(Operation::Void { table: name.clone(), round: latest()?.id.number })
             }

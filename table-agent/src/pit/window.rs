@@ -6,14 +6,14 @@
 
 use std::ops::Range;
 
-use pitlink_ledger::{Event, Hit, Recall, TableName};
+use pitlink_ledger::limits::RECOLLECTIONS_MAX;
+use pitlink_ledger::{Event, Hit, HitStatus, TableName};
 
 use super::Pit;
 
 /// The default for how many answered events a table keeps. At 100 rounds an hour, round the clock,
 /// each with two hits, that is 50 hours.
 pub const WINDOW_EVENTS_MAX: u64 = 20_000;
-const PAID_MAX: usize = 500;
 
 /// A table's answered events are numbered in the order of their answers. These are the ones kept.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -54,18 +54,22 @@ impl Pit {
         self.changes.windows.insert(name, window.clone());
     }
 
-    /// A hit in doubt is never an order to pay, so it adds nothing.
+    /// A hit in doubt is never an order to pay, so it adds nothing. A back-out takes its award away.
     pub(super) fn retain_awards(&mut self, name: &TableName, hits: &[Hit]) {
-        for hit in hits.iter().filter(|hit| hit.doubt.is_none()) {
-            let Some(award) = hit.award().filter(|_| hit.share().is_some()) else { continue };
-            let recall =
-                Recall { round: hit.round, spot: hit.spot, hand: hit.hand, amount: award.amount };
-            let paid = self.paid.entry(name.clone()).or_default();
-            if !paid.contains(&recall) {
-                paid.push(recall);
-                paid.drain(..paid.len().saturating_sub(PAID_MAX));
-                self.changes.paid.insert(name.clone(), paid.clone());
+        for hit in hits.iter().filter(|hit| hit.share().is_some()) {
+            let Some(recall) = hit.award().map(|award| hit.recalled_at(award.amount)) else {
+                continue;
+            };
+            let known = self.paid.get(name).is_some_and(|paid| paid.contains(&recall));
+            let stands = hit.status() == HitStatus::Payable;
+            if known == stands || (stands && hit.doubt.is_some()) {
+                continue;
             }
+            let paid = self.paid.entry(name.clone()).or_default();
+            paid.retain(|other| *other != recall);
+            paid.extend(stands.then_some(recall));
+            paid.drain(..paid.len().saturating_sub(RECOLLECTIONS_MAX));
+            self.changes.paid.insert(name.clone(), paid.clone());
         }
     }
 }

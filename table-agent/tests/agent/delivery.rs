@@ -176,7 +176,8 @@ fn a_full_batch_of_the_largest_events_fits_a_message() {
     let mut north = Driver::connected("north", casino);
     north.play(&format!("{table} start 7 7/2"));
     let largest: Delivery = north.pit.next_batch(north.now).remove(0);
-    let request = pb::SessionRequest { deliveries: vec![largest.to_wire(); BATCH_EVENTS_MAX] };
+    let request =
+        pb::SessionRequest { deliveries: vec![largest.to_wire(); BATCH_EVENTS_MAX], word: None };
     // Half, to leave room for numbers that take more bytes.
     assert!(request.encoded_len() < AGENT_MESSAGE_BYTES_MAX / 2);
 }

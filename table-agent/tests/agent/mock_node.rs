@@ -78,7 +78,8 @@ impl MockNode {
             links: links.to_wire(),
             tables: tables.to_wire(),
             acknowledgements: acknowledgements.collect(),
-            pulse: Some(pb::Pulse { node: self.id, leader: Some(self.id) }),
+            pulse: Some(pb::Pulse { node: self.id, leader: Some(self.id), beat: 0 }),
+            ..Default::default()
         };
         self.accent.borrow()(&mut response);
         Some(Ok(response))
@@ -131,6 +132,10 @@ impl AgentService for MockNode {
             return Err(Status::unavailable("the outcome is unknown"));
         }
         let table = casino.ledger.table_view(&parse("N2")).to_wire();
-        Ok(Response::new(pb::SwipeResponse { answer: answer.to_wire(), table }))
+        Ok(Response::new(pb::SwipeResponse {
+            answer: answer.to_wire(),
+            table,
+            ..Default::default()
+        }))
     }
 }

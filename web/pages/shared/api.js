@@ -4,7 +4,13 @@
 const ACTION_PATIENCE_MILLIS = 12_000;
 
 /** The server's own "no", as opposed to no answer. */
-export class Refusal extends Error {}
+export class Refusal extends Error {
+  /** @param {{code: string, message: string}} refusal */
+  constructor({ code, message }) {
+    super(message);
+    this.code = code;
+  }
+}
 
 /** A token arrives in the fragment, which no browser sends, and stays with the tab. */
 function takeToken() {
@@ -34,6 +40,6 @@ export async function call(path, { body, patienceMillis = ACTION_PATIENCE_MILLIS
     signal: AbortSignal.timeout(patienceMillis),
   });
   const answer = await response.json();
-  if (!response.ok) throw new Refusal(answer.refusal.message);
+  if (!response.ok) throw new Refusal(answer.refusal);
   return answer;
 }

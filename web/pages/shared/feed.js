@@ -41,6 +41,8 @@ export class Feed {
       this.trouble = null;
     } catch (error) {
       this.trouble = error instanceof Refusal ? error.message : this.silence;
+      // Another controller has the table, so what this one last knew is nobody's order to pay.
+      if (error instanceof Refusal && error.code === "fenced") this.state = null;
     }
   }
 

@@ -43,6 +43,13 @@ impl Checker {
             hit.hand
         );
         let (path, reseed, sharers) = match (hit.share(), award.working) {
+            (Some((path, share)), Some(working))
+                if working.share == share && self.is_recalled(hit, award.amount) =>
+            {
+                require_credible([working.seed, working.released])?;
+                self.check_recalled(hit, (&path, award.amount), working, posted)?;
+                (path, (working.seed, working.released), Vec::new())
+            }
             (Some((path, share)), Some(working)) if working.share == share => {
                 let sharers = self.check_share(hit, &path, award.amount, working, posted)?;
                 (path, (working.seed, working.released), sharers)

@@ -4,10 +4,13 @@
 //! mistake there does not vouch for itself.
 
 mod awards;
+mod dealt;
 mod draft;
+mod dues;
 mod floors;
 mod levels;
 mod places;
+mod recalls;
 mod recent;
 mod requests;
 mod rounds;
@@ -23,9 +26,12 @@ use pitlink_ledger::{
 use pitlink_rules::Money;
 
 use self::awards::Paid;
+use self::dealt::FormerTerms;
 use self::draft::Draft;
+use self::dues::DuesBook;
 pub(super) use self::levels::FromTray;
 use self::places::{Keyed, Queue};
+use self::recalls::Recalls;
 use self::recent::Recent;
 use self::rounds::Booked;
 use crate::accounts::{Accounts, name, total};
@@ -34,8 +40,11 @@ use crate::terms::Terms;
 #[derive(Default)]
 pub(super) struct Checker {
     pub accounts: Accounts,
+    pub dues: DuesBook,
     level: Level,
     terms: Terms,
+    former_terms: FormerTerms,
+    recalls: Recalls,
     rounds: Recent<(TableName, RoundNumber), Vec<Booked>>,
     last_hit: HitId,
     /// Percentage hits that are neither paid nor gone.
@@ -73,6 +82,9 @@ impl Checker {
             let Books { amount, reserve, .. } = self.accounts.get(account);
             ensure!(amount.min(reserve) >= Money::ZERO, "it overdraws {}", name(account));
         }
+        if self.level > Level::ZERO {
+            self.dues.check(entry, annex, &self.terms.controls)?;
+        }
         self.terms.follow(entry);
         self.follow_queues(entry, &posted);
         self.check_tray_pay(annex)
@@ -93,6 +105,7 @@ impl Checker {
             (Action::Start(start), _) => return self.check_start(entry, round, start, posted),
             (Action::Hit(keying), None) => self.key(entry, round, keying.spot, keying.hand)?,
             (Action::Withdraw(_), None) => drop(entry.hit.map(|id| self.unsettled.remove(&id))),
+            (Action::Recall(recall), _) => self.recalls.add(&event.id.table, *recall),
             _ => {}
         }
         self.draft().require(posted)

@@ -7,10 +7,12 @@
 
 use anyhow::{Context, ensure};
 use pitlink_ledger::{
-    Account, Books, Entry, Fact, HitId, MeterPath, Operation, Spot, TrayPay, UserName, Working,
+    Account, Books, Entry, Fact, HitId, LinkKind, MeterPath, Operation, Spot, TrayPay, UserName,
+    Working,
 };
 use pitlink_rules::{Hand, Money, Pay};
 
+use super::dealt::Dealt;
 use super::rounds::RoundKey;
 use super::{Checker, FromTray};
 use crate::accounts::Accounts;
@@ -22,6 +24,9 @@ pub(super) struct Keyed {
     pub confirmed_by: Option<UserName>,
     /// `None` if its round is too old to be remembered.
     pub place: Option<Place>,
+    pub dealt: Option<Dealt>,
+    /// On a house link, those that its round may have been dealt for.
+    pub prizes: Vec<Money>,
 }
 
 #[derive(Clone)]
@@ -64,8 +69,8 @@ impl Checker {
         if matches!(&entry.fact, Fact::Event(fact) if fact.resent) {
             self.unsettled.retain(|_, hit| (&hit.round, hit.spot) != (&round, spot));
         }
-        let mut place = None;
-        if let Some(stakes) = self.rounds.get_mut(&round) {
+        let (mut place, mut dealt, mut prizes) = (None, None, Vec::new());
+        if let Some(stakes) = self.rounds.get(&round) {
             let stake =
                 stakes.iter().find(|s| s.sensor == spot.sensor && s.seats.contains(spot.seat));
             let link = stake.and_then(|stake| self.terms.taker(stake.link.as_ref()?));
@@ -83,6 +88,12 @@ impl Checker {
             };
             let path = MeterPath { link: spec.name.clone(), meter: meter.clone() };
             let (meter, books) = (self.terms.meter(&path)?, self.books_of(&path));
+            // A link that took over from the round's own has no past at this table.
+            dealt = stake.filter(|it| it.link.as_ref() == Some(&spec.name)).map(|it| it.dealt);
+            if spec.kind == LinkKind::House {
+                let allowed = self.former_terms.allowed(spec, dealt).into_iter();
+                prizes.extend(allowed.filter_map(|spec| Some(spec.meter(&path.meter)?.seed)));
+            }
             let course = self.queues.entry(path.clone()).or_default().course;
             place = Some(Place {
                 path,
@@ -92,10 +103,35 @@ impl Checker {
                 course,
             });
         } else {
-            ensure!(self.rounds.has_forgotten(), "its round was never started, or is void");
+            let recalled =
+                round.1.is_stray() && self.recalls.amounts(&round.0, spot, hand).is_some();
+            ensure!(
+                recalled || self.rounds.has_forgotten(),
+                "its round was never started, or is void"
+            );
             self.from_tray = FromTray::Unknown;
         }
-        self.unsettled.insert(id, Keyed { round, spot, hand, confirmed_by: None, place });
+        self.unsettled
+            .insert(id, Keyed { round, spot, hand, confirmed_by: None, place, dealt, prizes });
+        Ok(())
+    }
+
+    /// The new hit keeps the old one's place, if it is on the same meter.
+    pub(super) fn amend(
+        &mut self,
+        entry: &Entry,
+        id: HitId,
+        spot: Spot,
+        hand: Hand,
+    ) -> anyhow::Result<()> {
+        let old = self.unsettled.remove(&id).filter(|old| old.confirmed_by.is_none());
+        let old = old.with_context(|| format!("hit {id} is not there to amend"))?;
+        self.key(entry, old.round, spot, hand)?;
+        let new =
+            self.unsettled.get_mut(&self.last_hit).context("it amends a hit to a fixed pay")?;
+        if old.place.as_ref().map(|it| &it.path) == new.place.as_ref().map(|it| &it.path) {
+            new.place = old.place;
+        }
         Ok(())
     }
 

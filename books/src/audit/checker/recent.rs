@@ -27,6 +27,10 @@ impl<K: Clone + Ord, V> Recent<K, V> {
         }
     }
 
+    pub fn get(&self, key: &K) -> Option<&V> {
+        self.values.get(key)
+    }
+
     pub fn get_mut(&mut self, key: &K) -> Option<&mut V> {
         self.values.get_mut(key)
     }

@@ -2,12 +2,13 @@
 
 use anyhow::{Context, ensure};
 use pitlink_ledger::{
-    Account, Adjustment, Books, Entry, HitId, LinkKind, Operation, RequestFact, Verdict,
+    Account, Adjustment, Books, Entry, HitId, Level, LinkKind, Operation, RequestFact, Verdict,
 };
 use pitlink_rules::Money;
 
 use super::Checker;
 use super::draft::Draft;
+use super::places::Keyed;
 use crate::accounts::{Accounts, require_credible};
 
 impl Checker {
@@ -27,6 +28,10 @@ impl Checker {
                 | Operation::Restore(_)
                 | Operation::Upgrade(_)
                 | Operation::RecordBuild(_)
+                | Operation::Witness(_)
+                | Operation::Recollect { .. }
+                | Operation::ComeHome(_)
+                | Operation::TakeOver(_)
         );
         ensure!(needs_no_card || request.staff.is_some(), "it was carried out without a card");
         match &request.operation {
@@ -36,12 +41,30 @@ impl Checker {
             Operation::BackOut { hit } => return self.check_back_out(*hit, posted),
             Operation::TopUp { hit, amount } => return self.check_top_up(*hit, *amount, posted),
             Operation::Decide { hit, verdict } => {
-                let keyed = self.unsettled.get_mut(hit).filter(|hit| hit.confirmed_by.is_none());
+                // An executive confirms a second time a hit that its table has since recalled paying.
+                let recalled =
+                    |it: &Keyed| self.recalls.amounts(&it.round.0, it.spot, it.hand).is_some();
+                let keyed = self
+                    .unsettled
+                    .get_mut(hit)
+                    .filter(|it| it.confirmed_by.is_none() || recalled(it));
                 let keyed = keyed.with_context(|| format!("hit {hit} is not there to decide"))?;
                 keyed.confirmed_by = request.staff.clone();
                 if *verdict == Verdict::Reject {
                     self.unsettled.remove(hit);
                 }
+            }
+            &Operation::Amend { hit, spot, hand, .. } => self.amend(entry, hit, spot, hand)?,
+            Operation::Cancel { hit } => {
+                let waiting =
+                    self.unsettled.remove(hit).is_some_and(|it| it.confirmed_by.is_some());
+                ensure!(waiting, "hit {hit} does not wait to be paid");
+            }
+            Operation::Recollect { table, awards, .. } => {
+                awards.iter().for_each(|it| self.recalls.add(table, it.award));
+            }
+            Operation::ApplyFloor { floor, .. } if self.level > Level::ZERO => {
+                self.former_terms.follow(&self.terms, floor, entry.position);
             }
             Operation::MissedHit { table, round, spot, hand, .. } => {
                 self.key(entry, (table.clone(), *round), *spot, *hand)?;

@@ -9,6 +9,7 @@ use pitlink_ledger::{
 use pitlink_rules::Money;
 
 use super::Checker;
+use super::dealt::Dealt;
 use crate::accounts::Accounts;
 use crate::terms::Standing;
 
@@ -20,6 +21,7 @@ pub(super) struct Booked {
     pub seats: Seats,
     /// `None` if they went to no link.
     pub link: Option<LinkName>,
+    pub dealt: Dealt,
     added: Vec<(Account, Books)>,
 }
 
@@ -59,7 +61,8 @@ impl Checker {
             };
             plans = plans.iter().flat_map(extended).collect();
         }
-        let tries = plans.iter().map(|plan| self.book(&start.stakes, plan, posted));
+        let dealt = Dealt { seen: start.seen, booked: entry.position };
+        let tries = plans.iter().map(|plan| self.book(&start.stakes, plan, dealt, posted));
         let booked = tries.reduce(|first, next| first.or_else(|error| next.map_err(|_| error)));
         let booked = booked.context("it takes wagers on terms that no open link offers")??;
         if entry.site.is_some() && code != Some(Code::RoundOutOfStep) {
@@ -82,6 +85,7 @@ impl Checker {
         &self,
         stakes: &[Stake],
         plan: &[Route<'_>],
+        dealt: Dealt,
         posted: &Accounts,
     ) -> anyhow::Result<Vec<Booked>> {
         let mut draft = self.draft();
@@ -92,8 +96,13 @@ impl Checker {
                 let contributions = amount + reserve;
                 Books { amount, reserve, contributions, wagers, wagered, ..Books::default() }
             };
-            let mut booked =
-                Booked { sensor: stake.sensor, seats: stake.seats, link: None, added: Vec::new() };
+            let mut booked = Booked {
+                sensor: stake.sensor,
+                seats: stake.seats,
+                link: None,
+                dealt,
+                added: Vec::new(),
+            };
             match route {
                 Route::Link(Standing { spec, .. }) => {
                     booked.link = Some(spec.name.clone());

@@ -5,9 +5,29 @@ use pitlink_ledger::{Account, Books, Hit, HitId, LinkKind, MeterPath, Order, Wor
 use pitlink_rules::{Money, Rate};
 
 use super::Checker;
+use super::places::Keyed;
 use crate::accounts::{Accounts, require_credible};
 
 impl Checker {
+    pub(super) fn take_confirmed(&mut self, hit: &Hit, path: &MeterPath) -> anyhow::Result<Keyed> {
+        let round = (hit.table.clone(), hit.round);
+        let keyed = self.unsettled.remove(&hit.id).context("its hit does not wait to be paid")?;
+        let confirmer = hit.decision.as_ref().map(|decision| &decision.by);
+        ensure!(
+            (&keyed.round, keyed.spot, keyed.hand) == (&round, hit.spot, hit.hand),
+            "its hit was keyed otherwise"
+        );
+        ensure!(
+            confirmer.is_some() && keyed.confirmed_by.as_ref() == confirmer,
+            "its hit was not so confirmed"
+        );
+        ensure!(
+            keyed.place.as_ref().is_none_or(|own| own.path == *path),
+            "its hit is not on {path}"
+        );
+        Ok(keyed)
+    }
+
     /// Returns those who have so far been paid from this share.
     pub(super) fn check_share(
         &mut self,
@@ -30,31 +50,21 @@ impl Checker {
         let round = (hit.table.clone(), hit.round);
         let first = self.unsettled.get(&working.place).filter(|first| first.round == round);
         let first = first.map(|first| first.place.clone());
-        let keyed = self.unsettled.remove(&hit.id).context("its hit does not wait to be paid")?;
-        let confirmer = hit.decision.as_ref().map(|decision| &decision.by);
-        ensure!(
-            (&keyed.round, keyed.spot, keyed.hand) == (&round, hit.spot, hit.hand),
-            "its hit was keyed otherwise"
-        );
-        ensure!(
-            confirmer.is_some() && keyed.confirmed_by.as_ref() == confirmer,
-            "its hit was not so confirmed"
-        );
-        ensure!(
-            keyed.place.as_ref().is_none_or(|own| own.path == *path),
-            "its hit is not on {path}"
-        );
+        let keyed = self.take_confirmed(hit, path)?;
 
         if hit.kind == LinkKind::House {
             ensure!(winners == 1, "a house prize is not divided");
             self.partly_checked += u64::from(keyed.place.is_none());
-            require_before(path, before, keyed.place.map(|place| place.amount))?;
+            let prize =
+                keyed.prizes.iter().find(|prize| **prize == before).or(keyed.prizes.first());
+            require_before(path, before, prize.copied())?;
             let mut draft = self.draft();
             draft.house_award(path, amount);
             return draft.require(posted).map(|()| Vec::new());
         }
 
-        let splits = self.terms.link(&path.link)?.spec.order == Order::Split;
+        let allowed = self.former_terms.allowed(&self.terms.link(&path.link)?.spec, keyed.dealt);
+        let splits = allowed.iter().any(|spec| spec.order == Order::Split);
         ensure!(winners == 1 || splits, "link {} does not split its awards", path.link);
         let live = self.books_of(path).amount;
         let queue = self.queues.entry(path.clone()).or_default();

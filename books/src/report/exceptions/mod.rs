@@ -6,7 +6,7 @@ mod single;
 
 use jiff::civil::Date;
 use pitlink_ledger::{
-    Entry, Hit, HitId, Position, RoundNumber, SiteName, TableName, Timestamp, UserName,
+    DuePosting, Entry, Hit, HitId, Position, RoundNumber, SiteName, TableName, Timestamp, UserName,
 };
 use pitlink_rules::{Money, id_enum};
 
@@ -50,6 +50,11 @@ id_enum! {
         InDoubt = "in-doubt",
         AwardLost = "award-lost",
         EventsLost = "events-lost",
+        Amended = "amended",
+        Cancelled = "cancelled",
+        TakeBack = "take-back",
+        SecondPayment = "second-payment",
+        Stray = "stray",
     }
 }
 
@@ -76,6 +81,7 @@ struct Seen<'a> {
     day: Date,
     entry: &'a Entry,
     hit: Option<&'a Hit>,
+    dues: &'a [DuePosting],
 }
 
 impl Seen<'_> {
@@ -119,11 +125,21 @@ pub async fn exceptions<S: Source>(
     let mut fixed_pays = FixedPays::default();
 
     while let Some(entry) = walk.next_before(range.start).await? {
-        keyings.watch(Seen { day: first.date, entry: &entry, hit: hits.of(&entry).await? });
+        keyings.watch(Seen {
+            day: first.date,
+            entry: &entry,
+            hit: hits.of(&entry).await?,
+            dues: &walk.annex.dues,
+        });
     }
     for day in days {
         while let Some(entry) = walk.next_before(day.entries.end).await? {
-            let seen = Seen { day: day.date, entry: &entry, hit: hits.of(&entry).await? };
+            let seen = Seen {
+                day: day.date,
+                entry: &entry,
+                hit: hits.of(&entry).await?,
+                dues: &walk.annex.dues,
+            };
             fixed_pays.watch(seen, &walk.terms);
             let found = outages.watch(seen).into_iter().chain(single::exceptions(seen)?);
             found.chain(keyings.watch(seen)).try_for_each(&mut take)?;

@@ -16,6 +16,7 @@ pub(super) fn exceptions(seen: Seen<'_>) -> anyhow::Result<Vec<Exception>> {
             Fact::Request(_),
             Some(Code::NotPermitted | Code::WrongPit | Code::WrongSite | Code::CardInUse),
         ) => vec![seen.exception(Kind::Security)],
+        (Fact::Request(_), Some(Code::AlreadyPaid)) => vec![seen.exception(Kind::SecondPayment)],
         (Fact::Request(_), Some(Code::InDoubt)) => vec![seen.exception(Kind::InDoubt)],
         (Fact::Award(hit), _) => {
             let short = hit.award().filter(|award| award.shortfall > Money::ZERO);
@@ -59,6 +60,9 @@ fn of_event(
         (_, Some(Code::EventsLost)) => seen.exception(Kind::EventsLost),
         (_, Some(Code::WrongPit)) => seen.exception(Kind::Security),
         (_, Some(_)) => seen.exception(Kind::RefusedEvent),
+        (Action::Start(_), None) if fact.event.round.number.is_stray() => {
+            seen.exception(Kind::Stray)
+        }
         (Action::Withdraw(_), None) => about_hit(seen, Kind::Withdrawn),
         (Action::Hit(keying), None) => {
             let Some(offline) = fact.offline else {
@@ -97,12 +101,29 @@ fn of_request(seen: Seen<'_>, operation: &Operation) -> anyhow::Result<Option<Ex
         Operation::Note(Topic::Security)
         | Operation::RevokeCertificate(_)
         | Operation::RevokeStaff { .. } => seen.exception(Kind::Security),
-        Operation::Restore(_) | Operation::Reopen => seen.exception(Kind::Restore),
+        Operation::Restore(_)
+        | Operation::Reopen
+        | Operation::Witness(_)
+        | Operation::WriteOff(_)
+        | Operation::Overrule(_) => seen.exception(Kind::Restore),
+        Operation::Amend { .. } => seen.exception(Kind::Amended),
+        Operation::Cancel { .. } => about_hit(seen, Kind::Cancelled),
+        Operation::TakeBack { .. } => {
+            let changes = seen.dues.iter().flat_map(|it| [it.change.paid, it.change.owed_back]);
+            Exception {
+                amount: Some(Money::ZERO - total(changes)?),
+                ..about_hit(seen, Kind::TakeBack)
+            }
+        }
         Operation::Decide { .. }
         | Operation::ApplyFloor { .. }
         | Operation::AddStaff { .. }
         | Operation::Upgrade(_)
         | Operation::RecordBuild(_)
+        | Operation::Pay { .. }
+        | Operation::Recollect { .. }
+        | Operation::ComeHome(_)
+        | Operation::TakeOver(_)
         | Operation::Note(_) => return Ok(None),
     }))
 }

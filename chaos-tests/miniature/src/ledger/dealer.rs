@@ -31,6 +31,12 @@ impl Casino {
         self.send(Command::Events { pit: parse(pit), deliveries }).remove(0)
     }
 
+    /// From a controller that is fenced off.
+    pub fn deliver_stray(&mut self, pit: &str, event: &Event) -> Answer {
+        let deliveries = vec![Delivery { event: event.clone(), offline: None, resent: false }];
+        self.send(Command::Strays { pit: parse(pit), deliveries }).remove(0)
+    }
+
     /// Delivers an event that the cluster had acknowledged before it was restored.
     pub fn resend(&mut self, event: &Event) -> Answer {
         let pit = parse(floors::site_of(event.id.table.as_str()));

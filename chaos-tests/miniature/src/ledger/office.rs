@@ -1,12 +1,15 @@
 //! What supervisors, executives and operators ask for.
 
-use pitlink_ledger::{
-    Adjustment, AdjustmentKind, Answer, CardDigest, Command, Epoch, Floor, HitId, NodeId,
-    Operation, Origin, Rank, Request, RequestId, RoundNumber, Verdict,
-};
-use pitlink_rules::Hand;
+use std::collections::BTreeSet;
 
-use super::{Casino, money, parse, path};
+use pitlink_ledger::{
+    Adjustment, AdjustmentKind, Answer, CardDigest, Command, Counter, Epoch, Floor, Handover,
+    HitId, Homecoming, Method, NodeId, Operation, Origin, Rank, Request, RequestId, RoundNumber,
+    Verdict,
+};
+use pitlink_rules::{Hand, Money};
+
+use super::{Casino, Expect, money, parse, path};
 
 pub const NORTH_SUPERVISOR: &str = "north-supervisor";
 pub const SOUTH_SUPERVISOR: &str = "south-supervisor";
@@ -55,8 +58,24 @@ impl Casino {
 
     /// As the first node of a restored cluster does.
     pub fn restore(&mut self, epoch: u64) -> Answer {
-        let request = self.request(EXECUTIVE, Operation::Restore(Epoch(epoch)));
+        self.relay(Operation::Restore(Epoch(epoch)))
+    }
+
+    /// In a node's own name.
+    pub fn relay(&mut self, operation: Operation) -> Answer {
+        let request = self.request(EXECUTIVE, operation);
         self.submit(Request { origin: Origin::Node(NodeId(4)), card: None, ..request })
+    }
+
+    /// The pit has sent all that it remembers.
+    pub fn come_home(&mut self, pit: &str) -> Answer {
+        let (pit, epoch) = (parse(pit), self.replica.ledger.head().epoch);
+        self.relay(Operation::ComeHome(Homecoming { pit, epoch, outbox: None, remembers: true }))
+    }
+
+    pub fn all_come_home(&mut self) {
+        let pits: BTreeSet<_> = self.floor.tables.iter().map(|it| it.pit.to_string()).collect();
+        pits.iter().for_each(|pit| self.come_home(pit).taken());
     }
 
     pub fn swipe(&mut self, pit: &str, holder: &str, operation: Operation) -> Answer {
@@ -101,6 +120,15 @@ impl Casino {
 
     pub fn back_out(&mut self, hit: HitId) -> Answer {
         self.ask(Operation::BackOut { hit })
+    }
+
+    pub fn at_cage() -> Handover {
+        let counter = Counter::Cage(parse("main"));
+        Handover { counter, method: Method::Cash, withheld: Money::ZERO, reference: None }
+    }
+
+    pub fn pay(&mut self, holder: &str, hit: HitId) -> Answer {
+        self.ask_as(holder, Operation::Pay { hit, amount: None, handover: Casino::at_cage() })
     }
 
     pub fn missed_hit(&mut self, table: &str, round: u64, spot: &str, hand: Hand) -> Answer {

@@ -3,16 +3,18 @@
 use std::collections::BTreeMap;
 
 use pitlink_ledger::{
-    Account, Annexes, Answer, Books, Command, Head, Hit, Ledger, Level, Link, LinkName,
-    MemoryHistory, Regime, Staff, Stored, Table, TableName, TableView, Timestamp, UserName,
+    Account, Annex, Answer, Books, Command, Head, Hit, HitAnnex, Ledger, Level, Link, LinkName,
+    MemoryHistory, Position, Regime, Staff, Stored, Supplement, Table, TableName, TableView,
+    Timestamp, UserName,
 };
 
 pub struct Replica {
     pub ledger: Ledger,
     pub history: MemoryHistory,
-    pub annexes: Annexes,
+    pub annexes: BTreeMap<Position, Annex>,
     head: Head,
     regime: Regime,
+    supplement: Supplement,
     links: BTreeMap<LinkName, Link>,
     tables: BTreeMap<TableName, Table>,
     staff: BTreeMap<UserName, Staff>,
@@ -25,6 +27,8 @@ pub struct Replica {
 pub struct State {
     stored: Stored,
     regime: Regime,
+    supplement: Supplement,
+    dues: Vec<(Hit, HitAnnex)>,
     views: Vec<TableView>,
     unsettled: Vec<Hit>,
     pits: Vec<Vec<TableName>>,
@@ -42,6 +46,8 @@ impl State {
                 staff: ledger.staff().cloned().collect(),
             },
             regime: ledger.regime().clone(),
+            supplement: ledger.supplement().clone(),
+            dues: ledger.open_dues().map(|(hit, annex)| (hit.clone(), annex.clone())).collect(),
             views: ledger.tables().map(|t| ledger.table_view(&t.spec.name).unwrap()).collect(),
             unsettled: ledger.unsettled_hits().cloned().collect(),
             pits: ledger.tables().map(pit).collect(),
@@ -71,10 +77,20 @@ impl Default for Replica {
 
 impl Replica {
     pub fn at(level: Level) -> Replica {
-        let (ledger, history, annexes, head, regime, links, tables, staff, posted) =
+        let (ledger, history, annexes, head, regime, supplement, links, tables, staff, posted) =
             Default::default();
-        let mut replica =
-            Replica { ledger, history, annexes, head, regime, links, tables, staff, posted };
+        let mut replica = Replica {
+            ledger,
+            history,
+            annexes,
+            head,
+            regime,
+            supplement,
+            links,
+            tables,
+            staff,
+            posted,
+        };
         replica.apply(Timestamp(0), &Command::Found(level));
         replica
     }
@@ -86,7 +102,11 @@ impl Replica {
     pub fn store(&mut self) {
         let ((changes, annexes), ledger) = (self.ledger.take_annexed_changes(), &self.ledger);
         (self.head, self.regime) = (ledger.head().clone(), ledger.regime().clone());
-        self.annexes.extend(annexes);
+        if annexes.supplement {
+            self.supplement = ledger.supplement().clone();
+        }
+        self.history.store_annexes(&annexes);
+        self.annexes.extend(annexes.entries);
         for name in &changes.links {
             self.links.insert(name.clone(), ledger.link(name).unwrap().clone());
         }
@@ -109,7 +129,8 @@ impl Replica {
             tables: self.tables.values().cloned().collect(),
             staff: self.staff.values().cloned().collect(),
         };
-        Ledger::restore(stored, &self.history).unwrap().under(self.regime.clone())
+        let ledger = Ledger::restore(stored, &self.history).unwrap();
+        ledger.under(self.regime.clone(), self.supplement.clone(), &self.history).unwrap()
     }
 
     /// Every account balances, equals its postings, and is within its bounds.

@@ -35,7 +35,9 @@ pub enum Command {
         #[command(flatten)]
         args: Args,
     },
-    /// The players' money held at each day's close, for the bank reconciliation
+    /// Each payment that was recorded: where, how, by whom, and the tax withheld
+    Payments(Args),
+    /// The players' money held and the awards owed at each day's close, for the bank reconciliation
     Liability(Args),
     /// What each site, the house and the players' fund pay or are paid for the period
     Settlement(Args),
@@ -57,6 +59,7 @@ pub(super) async fn run(command: Command) -> anyhow::Result<Exit> {
         Command::Meters(args) => (Subject::Meters, args),
         Command::Wins { jackpots, flagged, args } => (Subject::Wins { jackpots, flagged }, args),
         Command::Exceptions { kind, args } => (Subject::Exceptions(kind), args),
+        Command::Payments(args) => (Subject::Payments, args),
         Command::Liability(args) => (Subject::Liability, args),
         Command::Settlement(args) => (Subject::Settlement, args),
     };

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use pitlink_books::source::AnnexedHits;
 pub use pitlink_books::source::{Closing, Row, Source};
 use pitlink_ledger::{Hit, HitId, Position};
 use pitlink_raft::Backup;
@@ -50,6 +51,13 @@ impl Source for Chosen {
         match self {
             Chosen::Cluster(client) => client.hit_page(before, limit).await,
             Chosen::Backup(backup) => backup.hit_page(before, limit).await,
+        }
+    }
+
+    async fn annexed_page(&self, before: HitId, limit: usize) -> anyhow::Result<AnnexedHits> {
+        match self {
+            Chosen::Cluster(client) => client.annexed_page(before, limit).await,
+            Chosen::Backup(backup) => backup.annexed_page(before, limit).await,
         }
     }
 }

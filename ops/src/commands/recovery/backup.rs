@@ -11,7 +11,7 @@ use pitlink_raft::{BackupInfo, BackupSource, NewBackupFile};
 use serde::Serialize;
 use tokio::task::block_in_place;
 
-use super::{Summary, progress_bar};
+use super::{Summary, follow, progress_bar};
 use crate::client::ConnectArgs;
 use crate::output::{Exit, Output};
 
@@ -20,13 +20,17 @@ const BAR: &str = "Backing up {wide_bar} {bytes}/{total_bytes}";
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   pitlink backup monday.backup
+  pitlink backup --follow /var/backups/pitlink --metrics-listen 127.0.0.1:8490
   pitlink backup survivor.backup --data-dir node-2/data")]
 pub struct Args {
     /// A file that does not exist yet
-    file: PathBuf,
+    #[arg(required_unless_present = "follow")]
+    file: Option<PathBuf>,
     /// Read a stopped node's data folder instead of asking the cluster. It needs no quorum
     #[arg(long, value_name = "DIR")]
     data_dir: Option<PathBuf>,
+    #[command(flatten)]
+    following: follow::Args,
     #[command(flatten)]
     connect: ConnectArgs,
 }
@@ -41,7 +45,12 @@ struct Report {
     noted: bool,
 }
 
-pub async fn run(Args { file, data_dir, connect }: Args, output: Output) -> anyhow::Result<Exit> {
+pub async fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
+    let Args { file, data_dir, mut following, connect } = args;
+    if let Some(folder) = following.follow.take() {
+        return follow::run(folder, following, connect, output).await;
+    }
+    let file = file.context("name a file")?;
     let bar = progress_bar(BAR)?;
     let info = match &data_dir {
         Some(data_dir) => block_in_place(|| copy(data_dir, &file, &bar)),

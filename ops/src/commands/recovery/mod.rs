@@ -1,6 +1,7 @@
 //! The recovery commands: taking a backup, and founding a cluster on one.
 
 mod backup;
+mod follow;
 mod restore;
 mod restore_report;
 
@@ -16,7 +17,7 @@ use crate::output::{Exit, Output};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// Write the cluster's state and journal to one checksummed file
+    /// Write the cluster's state and journal to one checksummed file, or keep a folder current
     Backup(backup::Args),
     /// Verify a backup, and make the folders of new nodes that go on from it
     Restore(restore::Args),

@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::PathBuf;
 
 use pitlink_ledger::{FloorVersion, HitId, Level, MeterPath};
+use pitlink_node::TimingPreset;
 use pitlink_raft::Backup;
 use pitlink_rules::Money;
 use serde::Serialize;
@@ -11,10 +12,9 @@ use serde::Serialize;
 use super::Summary;
 use crate::output::columns;
 
-const LOST: [&str; 6] = [
+const LOST: [&str; 5] = [
     "floors that were applied, and links that were closed",
-    "cards that were issued or revoked: a revoked card works again until it is revoked again",
-    "certificates that were revoked: they are admitted again until they are revoked again",
+    "cards that were issued, and any revocation that no pit has heard of",
     "adjustments, transfers, releases, top-ups, back-outs, voids and missed hits",
     "decisions on hits: each comes back in doubt, and an executive settles it with `pitlink decide`",
     "rounds that no agent still retains: the journal names them",
@@ -38,6 +38,9 @@ pub(super) struct Report {
     pub nodes: Vec<PathBuf>,
     /// Whether a node has an address that agents and operators do not know.
     pub moved: bool,
+    pub timing: Option<TimingPreset>,
+    /// Generations of a followed backup with a history that the cluster had left.
+    pub kept: Vec<PathBuf>,
 }
 
 #[derive(Serialize)]
@@ -70,6 +73,8 @@ impl Report {
             epoch: None,
             nodes: Vec::new(),
             moved: false,
+            timing: None,
+            kept: Vec::new(),
         }
     }
 }
@@ -97,7 +102,15 @@ impl fmt::Display for Report {
             let level = self.rules_level;
             writeln!(
                 f,
-                "\nThe cluster comes back at rules level {level}. `pitlink upgrade` raises it."
+                "\nThe cluster comes back at rules level {level}, where no revocation comes back and \
+                 reopening is not checked.\nRun `pitlink upgrade` as soon as its nodes are up."
+            )?;
+        }
+        for kept in &self.kept {
+            writeln!(
+                f,
+                "\nThe cluster once left the history in {}, which can be restored by that name.",
+                kept.display()
             )?;
         }
         if self.nodes.is_empty() {
@@ -113,10 +126,19 @@ impl fmt::Display for Report {
         if self.moved {
             writeln!(f, "Put the new addresses under `nodes` in each agent.toml and client.toml.")?;
         }
+        if let Some(timing) = self.timing {
+            writeln!(
+                f,
+                "Their timing is {timing}. Any other change to the old node.toml must be made again."
+            )?;
+        }
         writeln!(
             f,
-            "Then repeat the revocations, and see `pitlink awards` for the hits in doubt."
+            "\nLeave the agents running. The jackpots stay closed until every pit is back and all that it"
         )?;
-        writeln!(f, "No console pays a jackpot until an executive has run `pitlink reopen`.")
+        writeln!(
+            f,
+            "recalls is booked. `pitlink status` lists what is left; then an executive runs `pitlink reopen`."
+        )
     }
 }

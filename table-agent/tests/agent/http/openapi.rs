@@ -81,6 +81,7 @@ async fn every_route_takes_its_example_and_answers_as_documented() {
         ("/hit", json!({})),
         ("/withdraw", json!({})),
         ("/hit", json!({})),
+        ("/amend", json!({"card": CARD})),
         ("/reject", json!({"card": CARD})),
         ("/void", json!({"card": CARD})),
         ("/start", json!({"round": 2})),
@@ -88,6 +89,7 @@ async fn every_route_takes_its_example_and_answers_as_documented() {
         ("/hit", json!({"round": 2, "cards": [], "seat": 5, "hand": "three-sevens-same-color"})),
         ("/confirm", json!({"round": 2, "card": CARD})),
         ("/confirm", json!({"round": 2, "card": CARD, "seat": 5})),
+        ("/paid", json!({"hit": 4, "card": CARD})),
         ("/end", json!({"round": 2})),
     ];
     let mut called = BTreeSet::new();

@@ -1,0 +1,313 @@
+//! What tables recall of a history that the books have lost, and getting it back into them.
+//!
+//! A pit's word moves no money. An award that it recalls and the books lack is a [`Claim`], which
+//! keeps the jackpots closed until an executive books it or overrules the pit. It is booked at the
+//! amount that the table was told to pay, and ahead of every other hit: that money has left.
+
+use pitlink_rules::{Card, Money, Rate};
+
+use super::{Applier, Outcome, Stop};
+use crate::cause::{self, Denial, decline};
+use crate::limits::{AMOUNT_MAX, CLAIMS_MAX, PAYMENTS_RECALLED_MAX};
+use crate::past::remember;
+use crate::{
+    Account, Booking, Claim, ClosedClaim, Decision, Doubt, Hit, HitAnnex, HitId, HitState,
+    MarkState, Order, Phase, PitName, Position, Recall, Recollection, Round, RoundId, Stake,
+    TableName, UserName, arbitration, level_zero,
+};
+
+impl Applier<'_> {
+    pub(super) fn recall(&mut self, pit: &PitName, table: &TableName, recall: Recall) -> Outcome {
+        self.take_recollection(pit, table, &Recollection::of(recall))?;
+        let Some(mut hits) = self.unbooked(table, recall)? else { return Ok(()) };
+        hits.retain(|hit| hit.doubt.is_some() && hit.state != HitState::Rejected);
+        let mut hit = hits.pop().ok_or_else(|| self.award_lost(table, recall))?;
+        self.concerns(&hit);
+        hit.doubt = Some(Doubt { paid: Some(recall.amount) });
+        self.put_hit(hit)
+    }
+
+    /// From a table that the agent may not speak for, as when it was added or moved after the
+    /// backup. It changes no hit.
+    pub(super) fn foreign_recall(
+        &mut self,
+        pit: &PitName,
+        (table, recall): (&TableName, Recall),
+        why: Denial,
+    ) -> Outcome {
+        self.take_recollection(pit, table, &Recollection::of(recall))?;
+        Err(self.unbooked(table, recall)?.map_or(why, |_| self.award_lost(table, recall)).into())
+    }
+
+    pub(super) fn recollect(
+        &mut self,
+        pit: &PitName,
+        table: &TableName,
+        awards: &[Recollection],
+    ) -> Outcome {
+        if self.ledger.supplement.hold.is_none() {
+            decline!(not_awaited(pit));
+        }
+        awards.iter().try_for_each(|award| self.take_recollection(pit, table, award))
+    }
+
+    fn take_recollection(
+        &mut self,
+        pit: &PitName,
+        table: &TableName,
+        it: &Recollection,
+    ) -> Outcome {
+        let Recollection { award, from_tray, payments, backed_out } = it;
+        if !self.keeps_supplement() || !is_credible(award.amount) {
+            return Ok(());
+        }
+        let payments = &payments[..payments.len().min(PAYMENTS_RECALLED_MAX)];
+        let booked = match self.closed_claim(table, *award) {
+            Some(None) => return Ok(()),
+            Some(Some(id)) => Some(self.hit(id)?),
+            None => self.hits_at(table, *award)?.into_iter().rfind(|hit| stands_for(hit, *award)),
+        };
+        let booked = match booked {
+            Some(hit) => {
+                let (id, stands) = (hit.id, matches!(hit.state, HitState::Payable(_)));
+                if self.has_held(pit, table) {
+                    self.recall_payments(hit, payments)?;
+                }
+                if !(stands && *backed_out) {
+                    return Ok(());
+                }
+                Some(id)
+            }
+            // Neither of these took anything from a meter for good, or left the cage.
+            None if *from_tray || (*backed_out && payments.is_empty()) => return Ok(()),
+            None => None,
+        };
+        let recollection = Recollection { payments: payments.to_vec(), ..it.clone() };
+        self.open_claim(Claim { pit: pit.clone(), table: table.clone(), recollection, booked })
+    }
+
+    pub(super) fn open_claim(&mut self, claim: Claim) -> Outcome {
+        if self.ledger.supplement.hold.is_none() {
+            self.close_jackpots()?;
+        }
+        let (table, award) = (claim.table.clone(), claim.recollection.award);
+        let own = self.has_held(&claim.pit, &table);
+        let Some(claims) = self.hold().map(|hold| &mut hold.claims) else { return Ok(()) };
+        match claims.iter().position(|it| it.is_for(&table, award)) {
+            // A bare recall adds nothing to a whole recollection.
+            Some(index) if !own && claims[index].pit != claim.pit => {}
+            Some(_) if claim.recollection == Recollection::of(award) => {}
+            Some(index) => claims[index] = claim,
+            None if claims.len() < CLAIMS_MAX => claims.push(claim),
+            None => return Ok(()),
+        }
+        let mut hits = self.hits_at(&table, award)?.into_iter();
+        match hits.rfind(|hit| own && hit.doubt.is_some() && !hit.is_settled()) {
+            Some(hit) => {
+                self.put_hit(Hit { doubt: Some(Doubt { paid: Some(award.amount) }), ..hit })
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// A pit's word on any other table is a claim at most, and changes no hit.
+    fn has_held(&self, pit: &PitName, table: &TableName) -> bool {
+        let mut formers =
+            self.ledger.supplement.pasts.get(table).into_iter().flat_map(|it| &it.pits);
+        self.ledger.table(table).is_some_and(|it| it.spec.pit == *pit)
+            || formers.any(|former| former.pit == *pit)
+    }
+
+    /// For a floor that may have given pits the tables that they claim for.
+    pub(super) fn review_claims(&mut self) -> Outcome {
+        let claims = self.ledger.supplement.hold.iter().flat_map(|hold| hold.claims.clone());
+        claims.collect::<Vec<_>>().into_iter().try_for_each(|claim| self.open_claim(claim))
+    }
+
+    /// The amount to book for a hit that an executive confirms, if its table recalls one.
+    pub(super) fn recalled_amount(&self, hit: &Hit) -> Option<Money> {
+        let amount = hit.doubt?.paid.filter(|amount| is_credible(*amount) && !hit.is_settled());
+        level_zero::later(self.ledger.level(), amount?)
+    }
+
+    /// Makes a confirmed hit's award the amount that its table was told to pay.
+    pub(super) fn book_recalled(&mut self, hit: Hit, recall: Recall) -> Outcome {
+        let (id, table) = (hit.id, hit.table.clone());
+        let claims = self.hold().into_iter().flat_map(|hold| {
+            hold.proven = true;
+            hold.claims.extract_if(.., |claim| claim.is_for(&table, recall))
+        });
+        let claim = claims.last();
+        match hit.queue() {
+            Some(path) => {
+                let reseeds = self.empties_meter(&hit)?;
+                let payment =
+                    arbitration::recalled(self.meter(&path)?.0, &hit, recall.amount, reseeds);
+                let payment = payment.ok_or_else(|| super::missing("the place of hit", &id))?;
+                self.record_award(hit, |this| this.award(payment.amount, Some(payment.working)))?;
+                let change = self.meter_mut(&path)?.rewrite_head(payment.books);
+                self.post(Account::Meter(path.clone()), change);
+                self.meter_mut(&path)?.leave(id);
+            }
+            None => self.pay_prize(hit, Some(recall.amount))?,
+        }
+        if let Some(claim) = claim {
+            self.recall_payments(self.hit(id)?, &claim.recollection.payments)?;
+            let hold = self.hold().filter(|_| claim.recollection.backed_out);
+            hold.into_iter()
+                .for_each(|it| it.claims.push(Claim { booked: Some(id), ..claim.clone() }));
+        }
+        self.settle_all()
+    }
+
+    /// Whether a reseed is due. Winners who split a meter share one.
+    fn empties_meter(&self, hit: &Hit) -> Outcome<bool> {
+        let whole = hit.share().is_some_and(|(_, share)| share == Rate::WHOLE);
+        if !whole || self.ledger.order_for(hit, self.link(&hit.link)?.spec.order) != Order::Split {
+            return Ok(whole);
+        }
+        let round = self.round(&hit.table, hit.round)?;
+        let hits = round.marks.iter().map(|mark| self.marked_hit(mark));
+        let shares = |other: &Hit| other.share() == hit.share() && other.award().is_some();
+        Ok(!hits.collect::<Outcome<Vec<_>>>()?.iter().any(shares))
+    }
+
+    /// The claim that a missed hit would be, unless the books have its hit.
+    pub(super) fn claim_missed(
+        &self,
+        table: &TableName,
+        missed: Recall,
+    ) -> Outcome<Option<Recall>> {
+        let claims = self.ledger.supplement.hold.iter().flat_map(|hold| &hold.claims);
+        let mut awards = claims.filter(|it| it.table == *table && it.booked.is_none());
+        let found =
+            awards.find(|it| Recall { amount: missed.amount, ..it.recollection.award } == missed);
+        let standing = |hit: &Hit| hit.doubt.is_some() && hit.state != HitState::Rejected;
+        let in_books = self.hits_at(table, missed)?.iter().any(standing);
+        Ok(found.filter(|_| !in_books).map(|claim| claim.recollection.award))
+    }
+
+    /// Books a claim that has no hit. Its round may be lost too, so it gets a round of its own.
+    pub(super) fn book_missed(
+        &mut self,
+        table: &TableName,
+        recall: Recall,
+        cards: &[Card],
+        by: UserName,
+    ) -> Outcome {
+        let Recall { round: number, spot, hand, amount } = recall;
+        let Some(name) = self.table(table)?.spec.link(spot.sensor) else {
+            decline!(no_wager(spot, number));
+        };
+        let (link, sensor) = (self.link(name)?, spot.sensor);
+        let seats = [spot.seat].into_iter().collect();
+        let stake = Stake { sensor, seats, link: name.clone(), terms: link.terms };
+        let mut round = Round::open(RoundId { number, started_at: self.at }, vec![stake]);
+        round.bookings.push(Booking {
+            sensor,
+            link: Some(name.clone()),
+            contributions: Vec::new(),
+        });
+        round.phase = Phase::Ended;
+        let mut mark = round.mark(spot, hand, cards, &link.spec)?;
+        mark.state = MarkState::Missed;
+        let mut hit = self.new_hit(table, &round, &mark, false)?;
+        if hit.share().is_none() {
+            decline!(hand_not_paid(link.spec.paytable.name.as_str(), hand));
+        }
+
+        let round = self.file_stray(table, round, Position(0))?;
+        (hit.round, hit.cards, hit.missed) = (round.id.number, cards.to_vec(), true);
+        hit.doubt = Some(Doubt { paid: Some(amount) });
+        hit.decision = Some(Decision { by, at: self.at });
+        self.enter_hit(round, mark, hit.clone(), HitAnnex::blank(hit.id))?;
+        self.close_claim(table, recall, Some(hit.id));
+        self.book_recalled(hit, recall)
+    }
+
+    /// For an award that has just been backed out.
+    pub(super) fn close_back_out_claim(&mut self, id: HitId) -> Outcome {
+        let Some(hold) = self.hold() else { return Ok(()) };
+        hold.proven |= hold.claims.extract_if(.., |claim| claim.booked == Some(id)).count() > 0;
+        self.settle_all()
+    }
+
+    pub(super) fn dismiss_claims(&mut self, pit: &PitName) -> Outcome {
+        let claims = self.hold().into_iter();
+        let claims = claims.flat_map(|hold| hold.claims.extract_if(.., |claim| claim.pit == *pit));
+        for Claim { table, recollection, .. } in claims.collect::<Vec<_>>() {
+            self.close_claim(&table, recollection.award, None);
+            for hit in self.hits_at(&table, recollection.award)? {
+                if self.recalled_amount(&hit) == Some(recollection.award.amount) {
+                    self.put_hit(Hit { doubt: Some(Doubt::default()), ..hit })?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn close_claim(&mut self, table: &TableName, award: Recall, hit: Option<HitId>) {
+        let Some(supplement) = self.supplement() else { return };
+        let closed = ClosedClaim { table: table.clone(), award, hit };
+        remember(&mut supplement.closed_claims, closed, CLAIMS_MAX);
+    }
+
+    fn closed_claim(&self, table: &TableName, award: Recall) -> Option<Option<HitId>> {
+        let mut closed = self.ledger.supplement.closed_claims.iter();
+        closed.rfind(|it| it.table == *table && it.award == award).map(|it| it.hit)
+    }
+
+    /// The hits that a recalled award may be, or `None` if it needs nothing more.
+    fn unbooked(&self, table: &TableName, recall: Recall) -> Outcome<Option<Vec<Hit>>> {
+        let hits = self.hits_at(table, recall)?;
+        let booked = |hit: &Hit| hit.doubt.is_none() && stands_for(hit, recall);
+        Ok((!hits.iter().any(booked) && self.closed_claim(table, recall).is_none()).then_some(hits))
+    }
+
+    fn hits_at(&self, table: &TableName, recall: Recall) -> Outcome<Vec<Hit>> {
+        let marks = match self.round(table, recall.round) {
+            Ok(round) => round.marks,
+            Err(Stop::Refused(_)) => Vec::new(),
+            Err(fault) => return Err(fault),
+        };
+        let marks =
+            marks.iter().filter(|mark| (mark.spot, mark.hand) == (recall.spot, recall.hand));
+        marks.map(|mark| self.marked_hit(mark)).collect()
+    }
+
+    fn award_lost(&self, table: &TableName, Recall { round, spot, amount, .. }: Recall) -> Denial {
+        let claimed = cause::award_claimed(table, spot, amount, round);
+        level_zero::later(self.ledger.level(), claimed)
+            .unwrap_or_else(|| cause::award_lost(table, spot, amount, round))
+    }
+}
+
+/// At level 0 an award was booked at the amount that its place gave, and the meter adjusted by hand.
+fn stands_for(hit: &Hit, recall: Recall) -> bool {
+    let recalled = hit.doubt.and_then(|doubt| doubt.paid);
+    hit.award().is_some_and(|it| it.amount == recall.amount || recalled == Some(recall.amount))
+}
+
+fn is_credible(amount: Money) -> bool {
+    (Money::ZERO..=AMOUNT_MAX).contains(&amount) && amount.is_whole_cents()
+}
+
+impl Recollection {
+    /// Of a percentage award of which no more is known.
+    pub fn of(award: Recall) -> Recollection {
+        Recollection { award, from_tray: false, payments: Vec::new(), backed_out: false }
+    }
+}
+
+impl Claim {
+    fn is_for(&self, table: &TableName, award: Recall) -> bool {
+        self.table == *table && self.recollection.award == award
+    }
+}
+
+impl Hit {
+    /// As its table would recall it, had it been told to pay `amount`.
+    pub fn recalled_at(&self, amount: Money) -> Recall {
+        Recall { round: self.round, spot: self.spot, hand: self.hand, amount }
+    }
+}

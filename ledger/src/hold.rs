@@ -1,0 +1,142 @@
+//! The hold on the jackpots while the books may lack a part of their history, and what lifts it.
+//!
+//! A restore puts it on, and so does a pit that has seen more than the cluster has. It is lifted only
+//! once every pit has told what it knows, and all of that is in the books.
+
+use std::collections::BTreeMap;
+
+use pitlink_rules::id_enum;
+
+use crate::{
+    CardPrint, Epoch, FloorVersion, HitId, Level, OutboxId, Payment, PitName, Position, Recall,
+    Revocation, TableName, faults,
+};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Hold {
+    /// A restore, or an executive who booked a claim, has shown that history was lost. Until then
+    /// it is only the word of the pits that are ahead.
+    pub proven: bool,
+    pub pits: BTreeMap<PitName, Attendance>,
+    /// Whether a floor has been applied since it began.
+    pub floor_applied: bool,
+    pub claims: Vec<Claim>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Attendance {
+    pub presence: Presence,
+    /// The outbox that had the pit when the hold began, if one is on record.
+    pub outbox: Option<OutboxId>,
+    /// How far the history went that it had seen, if the books lack that.
+    pub ahead: Option<Position>,
+    /// It had a later floor than the books.
+    pub later_floor: bool,
+}
+
+id_enum! {
+    pub enum Presence as "state of a pit" {
+        Awaited = "awaited",
+        /// A controller has come that cannot know what the pit was told to pay.
+        Stranger = "stranger",
+        Back = "back",
+        WrittenOff = "written-off",
+    }
+}
+
+/// What a table remembers of an award.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Recollection {
+    pub award: Recall,
+    pub from_tray: bool,
+    pub payments: Vec<Payment>,
+    pub backed_out: bool,
+}
+
+/// A recollection that the books do not bear out.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Claim {
+    pub pit: PitName,
+    pub table: TableName,
+    pub recollection: Recollection,
+    /// The award in the books, where only its back-out is missing.
+    pub booked: Option<HitId>,
+}
+
+/// A claim that must not be opened again, though its round does not show what became of it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ClosedClaim {
+    pub table: TableName,
+    pub award: Recall,
+    /// `None` if it was overruled.
+    pub hit: Option<HitId>,
+}
+
+/// The cards and certificates that are revoked. Every pit keeps a copy, for a cluster that forgets.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Roll {
+    pub cards: Vec<CardPrint>,
+    pub certificates: Vec<Revocation>,
+}
+
+/// A revocation that the books have on a pit's word.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RecalledRevocation {
+    pub pit: PitName,
+    pub revocation: Revocation,
+}
+
+/// A pit has seen a history that the cluster does not have.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Testimony {
+    pub pit: PitName,
+    pub epoch: Epoch,
+    pub position: Position,
+    pub floor: FloorVersion,
+    pub roll: Roll,
+    /// For the cluster to go on under, if the pits could not otherwise tell that it went back.
+    pub next_epoch: Epoch,
+}
+
+/// A pit has delivered all that it has from before the hold.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Homecoming {
+    pub pit: PitName,
+    pub epoch: Epoch,
+    /// `None` from an agent of level 0.
+    pub outbox: Option<OutboxId>,
+    /// Whether that outbox is older than this epoch.
+    pub remembers: bool,
+}
+
+/// What a pit is told of the cluster, with its floor.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Briefing {
+    pub level: Level,
+    pub on_hold: bool,
+    /// The cluster waits for this pit to tell what it knows.
+    pub awaited: bool,
+    /// An award from before this entry may have a payment that the books lost.
+    pub reopened: Position,
+    pub roll: Roll,
+}
+
+impl Hold {
+    /// The pits that keep the jackpots closed.
+    pub fn missing(&self) -> impl Iterator<Item = (&PitName, &Attendance)> {
+        let missing = [Presence::Awaited, Presence::Stranger];
+        let awaits = !faults::planted("blind-reopening");
+        self.pits.iter().filter(move |(_, it)| awaits && missing.contains(&it.presence))
+    }
+
+    /// A pit whose floor was later than the books', while no floor has been applied since.
+    pub fn floor_witness(&self) -> Option<&PitName> {
+        let mut later = self.pits.iter().filter(|(_, it)| it.later_floor && !self.floor_applied);
+        later.next().map(|(pit, _)| pit)
+    }
+
+    /// Whether a meter may still hold money that some table was told to pay.
+    pub(crate) fn is_in_the_dark(&self) -> bool {
+        self.missing().next().is_some() || self.floor_witness().is_some() || !self.claims.is_empty()
+    }
+}

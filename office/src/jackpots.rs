@@ -1,0 +1,185 @@
+//! Whether the jackpots are open, and all that stands between closed ones and their reopening.
+
+use std::fmt;
+use std::time::Duration;
+
+use pitlink_ledger::{
+    Claim, Dues, Hit, HitId, Hold, PitName, Position, Presence, Recall, RoundNumber, Spot,
+    TableName, refuse,
+};
+use pitlink_proto::{Malformed, Wire, pb};
+use pitlink_rules::{Hand, Money};
+use serde::Serialize;
+use tokio::time::{Instant, sleep};
+
+use crate::admin::{Admin, POLL_INTERVAL};
+use crate::versions::{Survey, listed};
+
+/// Longer than a node waits before it takes an agent of level 0 to be done.
+const HOMECOMING_PATIENCE: Duration = Duration::from_secs(8);
+
+#[derive(Default, Serialize)]
+pub struct Jackpots {
+    /// The books may lack a part of their history, so no jackpot is paid.
+    pub closed: bool,
+    /// The pits that have seen more than the books have.
+    pub pits_ahead: Vec<PitAhead>,
+    pub missing_pits: Vec<MissingPit>,
+    /// A pit that had a later floor, while none has been applied since.
+    pub later_floor_at: Option<PitName>,
+    pub claims: Vec<OpenClaim>,
+    pub hits_in_doubt: Vec<HitId>,
+    /// Those of which a second controller is connected, and fenced off.
+    pub fenced_pits: Vec<PitName>,
+    #[serde(flatten)]
+    pub dues: Dues,
+    /// At level 0 the books keep no list of what is missing.
+    #[serde(skip)]
+    unchecked: bool,
+}
+
+#[derive(Serialize)]
+pub struct PitAhead {
+    pub pit: PitName,
+    pub has_seen: Position,
+}
+
+#[derive(Serialize)]
+pub struct MissingPit {
+    pub pit: PitName,
+    pub state: Presence,
+}
+
+/// An award that a table recalls, and that the books do not have as it does.
+#[derive(Serialize)]
+pub struct OpenClaim {
+    pub pit: PitName,
+    pub table: TableName,
+    pub round: RoundNumber,
+    #[serde(flatten)]
+    pub spot: Spot,
+    pub hand: Hand,
+    pub amount: Money,
+    /// Whether the table knows of its payment.
+    pub paid: bool,
+    pub hit: Option<HitId>,
+    /// The arguments of the command that books it.
+    pub remedy: String,
+}
+
+impl Jackpots {
+    pub(crate) fn read(told: pb::Jackpots) -> Result<Jackpots, Malformed> {
+        let hold = Option::<Hold>::from_wire(told.hold)?;
+        let (unchecked, hold) = (hold.is_none(), hold.unwrap_or_default());
+        let in_doubt = Vec::<Hit>::from_wire(told.in_doubt)?;
+        let ahead = hold
+            .pits
+            .iter()
+            .filter_map(|(pit, it)| Some(PitAhead { pit: pit.clone(), has_seen: it.ahead? }));
+        let missing =
+            hold.missing().map(|(pit, it)| MissingPit { pit: pit.clone(), state: it.presence });
+        Ok(Jackpots {
+            closed: told.closed,
+            pits_ahead: ahead.collect(),
+            missing_pits: missing.collect(),
+            later_floor_at: hold.floor_witness().cloned(),
+            claims: hold.claims.iter().map(|claim| OpenClaim::new(claim, &in_doubt)).collect(),
+            hits_in_doubt: in_doubt.iter().map(|hit| hit.id).collect(),
+            fenced_pits: Wire::from_wire(told.fenced)?,
+            dues: Wire::from_wire(told.dues)?,
+            unchecked,
+        })
+    }
+
+    /// What is left to do before `pitlink reopen`.
+    fn steps(&self) -> Vec<String> {
+        let pits = |state| {
+            let pits = self.missing_pits.iter().filter(|it| it.state == state);
+            Some(pits.map(|it| it.pit.to_string()).collect::<Vec<_>>())
+                .filter(|pits| !pits.is_empty())
+        };
+        let claimed = |hit: &&HitId| self.claims.iter().all(|claim| claim.hit != Some(**hit));
+        let others: Vec<_> =
+            self.hits_in_doubt.iter().filter(claimed).map(HitId::to_string).collect();
+        let steps = [
+            self.unchecked.then(|| "Run `pitlink upgrade`: at rules level 0 nothing checks that every pit is back.".to_owned()),
+            pits(Presence::Awaited).map(|pits| format!("Not back yet: {}. `pitlink write-off` gives one up.", listed("pit", &pits))),
+            pits(Presence::Stranger).map(|pits| {
+                format!("Back with a new controller, which knows nothing: {}. Start the old one, or `pitlink write-off`.", listed("pit", &pits))
+            }),
+            self.later_floor_at.as_ref().map(|pit| format!("Pit {pit} had a later floor. Apply the newest.")),
+        ];
+        let claims = self.claims.iter().map(|OpenClaim { table, round, spot, amount, remedy, .. }| {
+            format!("Table {table} was told to pay seat {spot} {} in round {round}: `pitlink {remedy} --reason TEXT`", amount.dollars())
+        });
+        let others = (!others.is_empty())
+            .then(|| format!("In doubt, for `pitlink decide`: {}.", listed("hit", &others)));
+        steps.into_iter().flatten().chain(claims).chain(others).collect()
+    }
+}
+
+/// For before a reopening: gives the pits that are connected a moment to finish telling what they
+/// know. At level 0, where the ledger checks nothing, it refuses while a pit is not connected.
+pub async fn await_connected_pits(admin: &Admin) -> anyhow::Result<()> {
+    let deadline = Instant::now() + HOMECOMING_PATIENCE;
+    loop {
+        let Survey { versions, jackpots, .. } = admin.survey().await?;
+        let Some(jackpots) = jackpots.filter(|jackpots| jackpots.closed) else { return Ok(()) };
+        let away = versions.agents.iter().filter(|it| !it.connected && versions.knows_every_pit());
+        let away: Vec<_> = away.map(|agent| agent.pit.to_string()).collect();
+        if jackpots.unchecked && !away.is_empty() {
+            refuse!(
+                InDoubt,
+                "The jackpots wait for {}. To give one up, run `pitlink upgrade` and then `pitlink write-off`.",
+                listed("pit", &away)
+            );
+        }
+        let on_its_way =
+            |it: &MissingPit| it.state == Presence::Awaited && !away.contains(&it.pit.to_string());
+        if !jackpots.missing_pits.iter().any(on_its_way) || Instant::now() >= deadline {
+            return Ok(());
+        }
+        sleep(POLL_INTERVAL).await;
+    }
+}
+
+impl OpenClaim {
+    fn new(Claim { pit, table, recollection, booked }: &Claim, in_doubt: &[Hit]) -> OpenClaim {
+        let Recall { round, spot, hand, amount } = recollection.award;
+        let undecided = in_doubt
+            .iter()
+            .find(|hit| hit.table == *table && hit.recalled_at(amount) == recollection.award);
+        let remedy = match (booked, undecided) {
+            (Some(hit), _) => format!("back-out {hit}"),
+            (None, Some(hit)) => format!("decide {} confirm", hit.id),
+            (None, None) => format!("missed-hit {table} {round} {spot} {hand}"),
+        };
+        let (pit, table, paid) = (pit.clone(), table.clone(), !recollection.payments.is_empty());
+        let hit = booked.or(undecided.map(|hit| hit.id));
+        OpenClaim { pit, table, round, spot, hand, amount, paid, hit, remedy }
+    }
+}
+
+/// Nothing, while all is well.
+impl fmt::Display for Jackpots {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.closed {
+            writeln!(f, "\nThe jackpots are CLOSED: the books may lack a part of their history.")?;
+            let ahead: Vec<_> = self.pits_ahead.iter().map(|it| it.pit.to_string()).collect();
+            if !ahead.is_empty() {
+                writeln!(f, "  More than the books have was seen by {}.", listed("pit", &ahead))?;
+            }
+            self.steps().iter().try_for_each(|step| writeln!(f, "  {step}"))?;
+            writeln!(f, "  An executive reopens them with `pitlink reopen`.")?;
+        }
+        if !self.fenced_pits.is_empty() {
+            let pits: Vec<_> = self.fenced_pits.iter().map(PitName::to_string).collect();
+            writeln!(f, "\nA second controller is FENCED off in {}.", listed("pit", &pits))?;
+        }
+        if self.dues.are_open() {
+            let (owed, back) = (self.dues.owed.dollars(), self.dues.owed_back.dollars());
+            writeln!(f, "\n{owed} is owed, and {back} owed back: `pitlink awards --owed`.")?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,84 @@
+//! The rows of the pit's [`Memory`].
+//!
+//! Their keys sort after all others, where version 0.1.0 neither reads nor clears anything. So the
+//! outbox keeps its format, and that version can be put back on it.
+
+use pitlink_ledger::{HitAnnex, TableName};
+use pitlink_proto::{Bookmark, Malformed, Record, Wire, pb};
+use prost::Message;
+use rocksdb::{DB, Direction, IteratorMode, WriteBatch};
+
+use super::Trouble;
+use super::rows::{damaged, name};
+use crate::pit::{Birth, Memory, TableDues};
+
+const FIRST: &[u8] = b"~";
+const BIRTH: &[u8] = b"~b";
+const DUES: &[u8] = b"~d";
+const BOOKMARK: &[u8] = b"~k";
+const RECOLLECTIONS: &[u8] = b"~r";
+
+pub fn put(batch: &mut WriteBatch, Memory { birth, bookmark, dues, recollections }: &Memory) {
+    let key = |prefix: &[u8], table: &TableName| [prefix, table.as_str().as_bytes()].concat();
+    if let Some(Birth { id, epoch, briefing }) = birth {
+        let row =
+            pb::OutboxBirth { id: id.0, epoch: epoch.to_wire(), briefing: briefing.to_wire() };
+        batch.put(BIRTH, row.encode_to_vec());
+    }
+    if let Some(bookmark) = bookmark {
+        batch.put(BOOKMARK, bookmark.to_bytes());
+    }
+    for (table, TableDues { version, owed, annexes, terms }) in dues {
+        let annexes = annexes.values().map(Wire::to_wire).collect();
+        let row = pb::OutboxDues {
+            owed: owed.to_wire(),
+            annexes,
+            terms: terms.to_wire(),
+            version: version.0,
+        };
+        batch.put(key(DUES, table), row.encode_to_vec());
+    }
+    for (table, awards) in recollections {
+        let row = pb::OutboxRecollections { awards: awards.to_wire() };
+        batch.put(key(RECOLLECTIONS, table), row.encode_to_vec());
+    }
+}
+
+pub fn read(db: &DB) -> Result<Memory, Trouble> {
+    let mut memory = Memory::default();
+    for row in db.iterator(IteratorMode::From(FIRST, Direction::Forward)) {
+        let (key, value) = row?;
+        read_row(&key, &value, &mut memory).map_err(|cause| damaged(&key, &cause))?;
+    }
+    Ok(memory)
+}
+
+fn read_row(key: &[u8], value: &[u8], to: &mut Memory) -> Result<(), Malformed> {
+    match key.split_at_checked(BIRTH.len()).unwrap_or_default() {
+        (BIRTH, []) => {
+            let pb::OutboxBirth { id, epoch, briefing } = decode(value)?;
+            let (epoch, briefing) = (Wire::from_wire(epoch)?, Wire::from_wire(briefing)?);
+            to.birth = Some(Birth { id: id.into(), epoch, briefing });
+        }
+        (BOOKMARK, []) => to.bookmark = Some(Bookmark::from_bytes(value)?),
+        (DUES, table) => {
+            let pb::OutboxDues { owed, annexes, terms, version } = decode(value)?;
+            let annexes = Vec::<HitAnnex>::from_wire(annexes)?.into_iter();
+            let annexes = annexes.map(|annex| (annex.hit, annex)).collect();
+            let (owed, terms) = (Wire::from_wire(owed)?, Wire::from_wire(terms)?);
+            to.dues
+                .insert(name(table)?, TableDues { version: version.into(), owed, annexes, terms });
+        }
+        (RECOLLECTIONS, table) => {
+            let pb::OutboxRecollections { awards } = decode(value)?;
+            to.recollections.insert(name(table)?, Wire::from_wire(awards)?);
+        }
+        // A later version's, which may be put back too.
+        _ => {}
+    }
+    Ok(())
+}
+
+fn decode<M: Message + Default>(value: &[u8]) -> Result<M, Malformed> {
+    M::decode(value).map_err(Malformed::new)
+}

@@ -1,0 +1,229 @@
+//! What the pit remembers of the cluster from rules level 1: as its witness, and of what is owed.
+//!
+//! A cluster that has lost a part of its history learns of that from the bookmark, and gets the
+//! revocations and the payments back from the rest.
+
+use std::collections::BTreeMap;
+
+use pitlink_ledger::limits::{OWED_LISTED_MAX, RECOLLECTIONS_MAX};
+use pitlink_ledger::{
+    Briefing, Epoch, FormerTerms, Hit, HitAnnex, HitId, HitStatus, Homecoming, OutboxId, Position,
+    Recollection, Roll, TableAnnex, TableName, TableView, Timestamp,
+};
+use pitlink_proto::{Bookmark, Tenure};
+
+use super::{Answered, Pit, Slot, Update};
+
+/// All of it, or the rows that have changed.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Memory {
+    pub birth: Option<Birth>,
+    pub bookmark: Option<Bookmark>,
+    pub dues: BTreeMap<TableName, TableDues>,
+    /// Of the awards that were paid or backed out, oldest first.
+    pub recollections: BTreeMap<TableName, Vec<Recollection>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Birth {
+    pub id: OutboxId,
+    /// The first that this outbox knew.
+    pub epoch: Option<Epoch>,
+    /// The latest.
+    pub briefing: Briefing,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct TableDues {
+    pub version: Position,
+    pub owed: Vec<Hit>,
+    pub annexes: BTreeMap<HitId, HitAnnex>,
+    pub terms: Vec<FormerTerms>,
+}
+
+/// What a node of level 1 says beside an [`Update`].
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Addenda {
+    pub bookmark: Option<Bookmark>,
+    pub briefing: Option<Briefing>,
+    pub tenure: Option<Tenure>,
+    pub annexes: Vec<TableAnnex>,
+}
+
+impl Memory {
+    /// Nobody may be shown a payment, or play under a revocation, that a power cut could undo here.
+    pub fn needs_sync(&self) -> bool {
+        self.birth.is_some() || !self.recollections.is_empty()
+    }
+}
+
+impl Pit {
+    /// `id` is for an outbox that has none yet.
+    #[must_use]
+    pub(crate) fn with_memory(mut self, memory: Memory, id: OutboxId) -> Pit {
+        self.memory = memory;
+        if self.memory.birth.is_none() {
+            self.set_birth(Birth { id, epoch: self.epoch(), briefing: Briefing::default() });
+        }
+        self
+    }
+
+    pub(crate) fn memory(&self) -> &Memory {
+        &self.memory
+    }
+
+    /// To be stored in one write with [`Pit::take_changes`].
+    pub(crate) fn take_memories(&mut self) -> Memory {
+        std::mem::take(&mut self.memories)
+    }
+
+    pub(crate) fn tenure(&self) -> Tenure {
+        self.tenure
+    }
+
+    pub(crate) fn briefing(&self) -> Option<&Briefing> {
+        self.memory.birth.as_ref().map(|birth| &birth.briefing)
+    }
+
+    pub(crate) fn is_on_hold(&self) -> bool {
+        self.briefing().is_some_and(|briefing| briefing.on_hold)
+    }
+
+    pub(crate) fn roll(&self) -> Roll {
+        self.briefing().map(|briefing| briefing.roll.clone()).unwrap_or_default()
+    }
+
+    /// [`Pit::receive`], and what came with that update.
+    pub(crate) fn receive_all(
+        &mut self,
+        update: Update,
+        Addenda { bookmark, briefing, tenure, mut annexes }: Addenda,
+        now: Timestamp,
+    ) -> Vec<Answered> {
+        self.tenure = tenure.unwrap_or(self.tenure);
+        // A node briefs a pit only once it has heard that pit's bookmark.
+        let goes_on = |new: &Bookmark| {
+            let old = self.memory.bookmark;
+            briefing.is_some()
+                || old.is_some_and(|it| it.epoch == new.epoch && it.position < new.position)
+        };
+        if let Some(bookmark) = bookmark.filter(goes_on) {
+            (self.memory.bookmark, self.memories.bookmark) = (Some(bookmark), Some(bookmark));
+        }
+        let epoch = update.floor.as_ref().map(|floor| floor.epoch).or(bookmark.map(|it| it.epoch));
+        if let Some(old) =
+            self.memory.birth.as_ref().filter(|_| update.floor.is_some() || briefing.is_some())
+        {
+            let briefing =
+                briefing.unwrap_or(Briefing { roll: self.roll(), ..Briefing::default() });
+            let new = Birth { id: old.id, epoch: old.epoch.or(epoch), briefing };
+            if new != *old {
+                self.set_birth(new);
+            }
+        }
+        if update.floor.as_ref().zip(self.epoch()).is_some_and(|(new, old)| new.epoch != old) {
+            // The restored cluster gives their numbers to other hits.
+            for (table, dues) in &mut self.memory.dues {
+                *dues = TableDues::default();
+                self.memories.dues.insert(table.clone(), TableDues::default());
+            }
+        }
+        for view in &update.tables {
+            let annex = annexes.iter().position(|annex| annex.table == view.table);
+            self.take_annex(view, annex.map(|index| annexes.swap_remove(index)));
+        }
+        self.receive(update, now)
+    }
+
+    fn set_birth(&mut self, birth: Birth) {
+        (self.memory.birth, self.memories.birth) = (Some(birth.clone()), Some(birth));
+    }
+
+    fn take_annex(&mut self, view: &TableView, annex: Option<TableAnnex>) {
+        let (name, none) = (&view.table, TableDues::default());
+        let old = self.memory.dues.get(name).unwrap_or(&none);
+        let newest = self.view(name).filter(|_| old.version > Position(0)).map(|it| it.version);
+        if view.version < old.version || (annex.is_none() && newest > Some(view.version)) {
+            return;
+        }
+        let (hits, owed, terms) = annex.map(|it| (it.hits, it.owed, it.terms)).unwrap_or_default();
+        // An award that a whole list lacks is no longer owed, whatever was last heard of it.
+        let whole = owed.as_ref().is_some_and(|owed| owed.len() < OWED_LISTED_MAX);
+        let owed = owed.unwrap_or_else(|| old.owed.clone());
+        let remembered = self.tables.get(name).map_or(&[][..], |table| &table.memo.awards);
+        let kept = old.annexes.values().filter(|annex| {
+            owed.iter().chain(remembered).any(|hit| hit.id == annex.hit)
+                && !(whole && annex.dues.are_open())
+        });
+        let annexes = kept.cloned().chain(hits).map(|annex| (annex.hit, annex)).collect();
+        let new = TableDues { version: old.version, owed, annexes, terms };
+        let changed = new != *old;
+        for hit in view.hits.iter().chain(&new.owed) {
+            self.recollect(hit, new.annexes.get(&hit.id));
+        }
+        if changed {
+            let new = TableDues { version: view.version, ..new };
+            self.memories.dues.insert(name.clone(), new.clone());
+            self.memory.dues.insert(name.clone(), new);
+        }
+    }
+
+    fn recollect(&mut self, hit: &Hit, annex: Option<&HitAnnex>) {
+        let Some(award) = hit.award().filter(|_| annex.is_some() || hit.share().is_some()) else {
+            return;
+        };
+        let bare = Recollection {
+            from_tray: hit.share().is_none(),
+            ..Recollection::of(hit.recalled_at(award.amount))
+        };
+        let old = self.recollection(hit).unwrap_or(&bare);
+        let mut new = Recollection {
+            payments: annex.map(|annex| annex.payments.clone()).unwrap_or_default(),
+            backed_out: hit.status() == HitStatus::BackedOut,
+            ..bare.clone()
+        };
+        // Books that may lack something take nothing away.
+        if annex.is_none() || self.is_on_hold() {
+            new.backed_out |= old.backed_out;
+            new.payments = std::cmp::max_by_key(old.payments.clone(), new.payments, Vec::len);
+        }
+        if new != *old {
+            let all = self.memory.recollections.entry(hit.table.clone()).or_default();
+            all.retain(|known| known.award != new.award);
+            all.push(new);
+            all.drain(..all.len().saturating_sub(RECOLLECTIONS_MAX));
+            self.memories.recollections.insert(hit.table.clone(), all.clone());
+        }
+    }
+
+    pub(super) fn recollection(&self, hit: &Hit) -> Option<&Recollection> {
+        let award = hit.recalled_at(hit.award()?.amount);
+        self.memory.recollections.get(&hit.table)?.iter().rfind(|known| known.award == award)
+    }
+
+    /// Every award that each table remembers.
+    pub(crate) fn recollections(&self) -> BTreeMap<TableName, Vec<Recollection>> {
+        let mut all = self.memory.recollections.clone();
+        for (table, awards) in &self.paid {
+            let known = all.entry(table.clone()).or_default();
+            let bare = awards.iter().filter(|award| known.iter().all(|it| it.award != **award));
+            known.extend(bare.copied().map(Recollection::of).collect::<Vec<_>>());
+        }
+        all
+    }
+
+    pub(crate) fn homecoming(&self) -> Option<Homecoming> {
+        let (birth, epoch) = (self.memory.birth.as_ref()?, self.memory.bookmark?.epoch);
+        let (outbox, remembers) = (Some(birth.id), birth.epoch != Some(epoch));
+        Some(Homecoming { pit: self.name.clone(), epoch, outbox, remembers })
+    }
+
+    /// The slot of the next event, once no table has a window left to send.
+    pub(crate) fn end_of_backlog(&self) -> Option<Slot> {
+        self.recoveries.is_empty().then_some(self.next_slot)
+    }
+
+    pub(crate) fn has_delivered_up_to(&self, end: Slot) -> bool {
+        self.tables.values().filter_map(|table| table.pending.front()).all(|it| it.slot >= end)
+    }
+}
