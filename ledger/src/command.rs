@@ -1,14 +1,11 @@
 //! What the log carries, and what comes back.
 
-use std::fmt;
-
-use pitlink_rules::{Card, Hand, MeterName, Money, id_enum};
-use serde::Serialize;
+use pitlink_rules::{Card, Hand, Money, id_enum};
 
 use crate::{
     Build, CardDigest, Delivery, Epoch, Floor, FloorVersion, Handover, HitId, Homecoming, Level,
-    LinkName, Origin, PitName, Position, Rank, Recollection, Refusal, RequestId, Revocation,
-    RoundNumber, SiteName, Spot, TableName, Takeover, Testimony, UserName,
+    LinkName, MeterPath, Origin, PitName, Position, Rank, Recollection, Refusal, RequestId,
+    Revocation, RoundNumber, SiteName, Spot, TableName, Takeover, Testimony, UserName,
 };
 
 /// Sending a command again is always safe: each part carries an identity and acts once.
@@ -189,18 +186,6 @@ id_enum! {
         Membership = "membership",
         Backup = "backup",
         Drill = "drill",
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-pub struct MeterPath {
-    pub link: LinkName,
-    pub meter: MeterName,
-}
-
-impl fmt::Display for MeterPath {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&format!("{}/{}", self.link, self.meter))
     }
 }
 

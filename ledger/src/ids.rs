@@ -4,7 +4,7 @@ use std::fmt;
 use std::num::ParseIntError;
 use std::str::FromStr;
 
-use pitlink_rules::name_type;
+use pitlink_rules::{MeterName, name_type};
 use serde::{Deserialize, Serialize, Serializer};
 
 name_type!(
@@ -165,5 +165,17 @@ impl FromStr for RequestId {
 impl Serialize for RequestId {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_str(self)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub struct MeterPath {
+    pub link: LinkName,
+    pub meter: MeterName,
+}
+
+impl fmt::Display for MeterPath {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{}/{}", self.link, self.meter))
     }
 }

@@ -44,7 +44,7 @@ pub use books::{Balance, Books};
 pub use cause::Ground;
 pub use changes::{Annexes, Changes};
 pub use command::{
-    Adjustment, AdjustmentKind, Answer, Command, MeterPath, Operation, Request, Topic, Verdict,
+    Adjustment, AdjustmentKind, Answer, Command, Operation, Request, Topic, Verdict,
 };
 pub use dues::{Counter, DuePosting, Dues, Handover, HitAnnex, Method, Payment, PaymentStatus};
 pub use event::{Action, Delivery, Event, EventId, Keying, Lost, Recall, RoundId, Stake, Start};
@@ -60,8 +60,8 @@ pub use hold::{
 };
 pub use ids::{
     CageName, CardPrint, CertificateSerial, ClusterName, Epoch, FloorVersion, HitId, Incarnation,
-    Instance, LinkName, NodeId, OutboxId, PitName, Position, RequestId, RoundNumber, Sequence,
-    SiteName, TableName, Timestamp, UserName, ZoneName,
+    Instance, LinkName, MeterPath, NodeId, OutboxId, PitName, Position, RequestId, RoundNumber,
+    Sequence, SiteName, TableName, Timestamp, UserName, ZoneName,
 };
 pub use journal::{
     Account, Annex, Entry, EventFact, Fact, Posting, Readings, RequestFact, TrayPay,

@@ -6,6 +6,7 @@
 //! `Hit::from_bytes(bytes)?`.
 
 mod announcement;
+mod hash;
 mod journal;
 mod submission;
 pub mod tls;
@@ -13,7 +14,8 @@ mod wire;
 mod witness;
 
 pub use announcement::{announce, announced};
-pub use journal::{JournalCopy, JournalHash, JournalRow, UnreadableEntry};
+pub use hash::JournalHash;
+pub use journal::{JournalCopy, JournalRow, UnreadableEntry};
 pub use submission::{CardToken, Submission};
 pub use wire::{Annexed, Malformed, Record, Wire};
 pub use witness::{Attendant, Bookmark, Tenure};

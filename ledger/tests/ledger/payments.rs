@@ -40,9 +40,9 @@ fn a_wrong_amount_or_withholding_records_nothing() {
 fn nothing_is_owed_on_an_undecided_hit_or_a_small_fixed_pay() {
     let mut casino = Casino::usual();
     casino.start("N1", "1 2");
-    for (seat, hand) in [("1", FULL), ("2", FIXED)] {
+    for (seat, hand, code) in [("1", FULL, Code::NotPayable), ("2", FIXED, Code::NotOwed)] {
         let hit = casino.key("N1", seat, hand);
-        casino.pay(EXECUTIVE, hit).refused(Code::NotOwed);
+        casino.pay(EXECUTIVE, hit).refused(code);
     }
     assert_dues(&casino, ["0", "0", "0"]);
 }
@@ -52,7 +52,7 @@ fn a_back_out_ends_a_debt_or_turns_a_payment_into_one() {
     let mut casino = Casino::usual();
     let unpaid = casino.win("N1", FULL);
     casino.back_out(unpaid).taken();
-    casino.pay(EXECUTIVE, unpaid).refused(Code::NotOwed);
+    casino.pay(EXECUTIVE, unpaid).refused(Code::NotPayable);
     assert_dues(&casino, ["0", "0", "0"]);
 
     let hit = casino.win("N1", FULL);

@@ -82,6 +82,9 @@ fn a_hit_in_doubt_is_decided_by_an_executive_at_a_terminal_and_stays_marked() {
     casino.swipe("north", EXECUTIVE, confirm.clone()).refused(Code::InDoubt);
     casino.void("N1", 1).refused(Code::InDoubt);
     casino.ask(confirm).taken();
+    // A pit that is still away may have paid from this meter.
+    assert_eq!(casino.status(hit), HitStatus::Waiting);
+    casino.all_come_home();
     casino.assert_paid(hit, "50000.40");
     assert!(casino.hit(hit).doubt.is_some());
 }

@@ -188,7 +188,7 @@ async fn what_was_revoked_stays_revoked() {
     operate(&casino, "backup monday").await;
     run(&dir, leaver, "").await.ok();
     operate(&casino, "staff revoke deputy").await;
-    operate(&casino, "cert revoke auditor-leaver/cert.pem --dir .").await;
+    operate(&casino, "cert revoke auditor-leaver/cert.pem --dir . --reason left").await;
     commit(&casino, "N1 start 1\nN1 end").await;
     casino.agent(&"north-1".parse().unwrap()).unwrap().start().await.unwrap();
     lose_every_node(&mut casino).await;

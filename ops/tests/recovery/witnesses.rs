@@ -135,6 +135,7 @@ async fn a_false_claim_stops_payouts_moves_no_money_and_is_overruled() {
     operate(&casino, "pay 1").await;
     assert_eq!(awards(&casino).await, ["S1 50000.20 paid"]);
     let listed = operate(&casino, "audit journal --kind overrule").await;
-    assert_eq!(listed["rows"][0]["reason"], "a-stolen-key");
+    let reasons = [0, 1].map(|row| &listed["rows"][row]["reason"]);
+    assert_eq!(reasons, ["honest", "a-stolen-key"]);
     operate(&casino, "audit verify").await;
 }

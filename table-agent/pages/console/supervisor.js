@@ -219,7 +219,13 @@ export async function swipe(table, card) {
   const hit = hitInQuestion(table);
   if (payment) {
     const withheld = withheldField.value.trim() || "0";
-    await feed.act("paid", { hit: payment.id, card, amount: payment.owed, method: verdict, withheld });
+    await feed.act("paid", {
+      hit: payment.id,
+      card,
+      amount: payment.owed,
+      method: verdict,
+      withheld,
+    });
   } else if (!spot) await feed.act("void", { card, round, reason: reasonField.value });
   else if (hit) await feed.act(verdict, { ...spot, card, round, hit: hit.id });
   close();

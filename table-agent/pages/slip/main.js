@@ -45,7 +45,9 @@ function slip(table, hit, amount) {
 
 function render() {
   const { state: table, trouble } = feed;
-  const hits = table ? [...(table.round?.hits ?? []), ...table.unsettled, ...table.awards, ...table.owed_from_tray] : [];
+  const hits = table
+    ? [...(table.round?.hits ?? []), ...table.unsettled, ...table.awards, ...table.owed_from_tray]
+    : [];
   const hit = hits.find((other) => `${other.id}` === id);
   const content = table && hit?.amount ? slip(table, hit, hit.amount) : null;
   const why = hit

@@ -4,11 +4,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use pitlink_ledger::{
-    Account, Action, Command, EventFact, Fact, HitState, LinkKind, Operation, Origin, Posting,
-    Stake, Timestamp, Verdict,
+    Account, Action, Code, Command, EventFact, Fact, HitState, LinkKind, Operation, Origin,
+    Posting, Stake, Timestamp, Verdict,
 };
 use pitlink_miniature::any_log::{Choices, any_log, play};
-use pitlink_miniature::ledger::{Expect, Replica, State, money};
+use pitlink_miniature::ledger::{Expect, Replica, State, money, parse};
 use pitlink_rules::{Money, Pay};
 use proptest::test_runner::TestRunner;
 
@@ -75,6 +75,11 @@ fn a_payable_amount_never_changes() {
 fn the_queues_hold_just_the_unsettled_hits_and_drain_to_what_displays_foretell() {
     for_any_log(|log| {
         let mut casino = play(log, |_| {});
+        // Nothing is named while a pit is awaited, or a claim open.
+        for pit in ["north", "south", "east"] {
+            casino.ask(Operation::Overrule(parse(pit)));
+            casino.come_home(pit);
+        }
         let Replica { ledger, history, .. } = &casino.replica;
         let queued: BTreeSet<_> = ledger.meter_readings().flat_map(|meter| meter.queue).collect();
         let unsettled: Vec<_> = history.hits().filter(|hit| !hit.is_settled()).cloned().collect();
@@ -93,12 +98,18 @@ fn the_queues_hold_just_the_unsettled_hits_and_drain_to_what_displays_foretell()
 }
 
 #[test]
-fn doubt_is_never_lifted_and_no_console_decides_a_hit_in_doubt() {
+fn only_an_overruling_lifts_doubt_and_no_console_decides_a_hit_in_doubt() {
     for_any_log(|log| {
         let (mut doubted, mut checked) = (BTreeSet::new(), 0);
         play(log, |casino| {
             let journal = casino.replica.history.journal();
             for entry in &journal[std::mem::replace(&mut checked, journal.len())..] {
+                if let (Fact::Request(request), None) = (&entry.fact, &entry.refusal)
+                    && matches!(request.operation, Operation::Overrule(_))
+                    && !casino.replica.ledger.head().reconciling
+                {
+                    doubted.retain(|id| casino.hit(*id).doubt.is_some());
+                }
                 if let (Fact::Request(request), Some(hit)) = (&entry.fact, entry.hit) {
                     let barred = matches!(request.origin, Origin::Pit(_)) && doubted.contains(&hit);
                     assert!(!barred || entry.refusal.is_some(), "{entry:?}");
@@ -113,13 +124,20 @@ fn doubt_is_never_lifted_and_no_console_decides_a_hit_in_doubt() {
 }
 
 #[test]
-fn a_refusal_changes_nothing_unless_it_books_wagers() {
+fn a_refusal_changes_nothing_unless_it_books_wagers_or_opens_a_claim() {
     for_any_log(|log| {
         let mut replica = Replica::default();
         for command in play(log, |_| {}).log {
             let before = State::of(&replica.ledger).without_counters();
-            let refused = replica.apply(Timestamp(0), &command)[0].refusal.is_some();
-            let starts = matches!(&command, Command::Events { deliveries, .. }
+            let meters: Vec<_> = replica.ledger.meter_readings().collect();
+            let refusal = replica.apply(Timestamp(0), &command).remove(0).refusal;
+            if refusal.as_ref().is_some_and(|refusal| refusal.code == Code::AwardLost) {
+                assert!(replica.ledger.meter_readings().eq(meters));
+                continue;
+            }
+            let refused = refusal.is_some();
+            let starts = matches!(&command,
+                Command::Events { deliveries, .. } | Command::Strays { deliveries, .. }
                 if matches!(deliveries[0].event.action, Action::Start(_)));
             if refused && !starts {
                 assert_eq!(State::of(&replica.ledger).without_counters(), before);

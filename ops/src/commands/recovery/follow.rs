@@ -26,6 +26,7 @@ const BASE_RETRY_PAUSE: Duration = Duration::from_secs(10);
 const READY_LAG_MAX: Duration = Duration::from_secs(10);
 
 #[derive(clap::Args)]
+#[group(id = "following")]
 #[command(next_help_heading = "Following")]
 pub struct Args {
     /// Keep a backup in this folder current to within a second, until stopped
