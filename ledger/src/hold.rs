@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 use pitlink_rules::id_enum;
 
 use crate::{
-    CardPrint, Epoch, FloorVersion, HitId, Level, OutboxId, Payment, PitName, Position, Recall,
-    Revocation, TableName, faults,
+    CardPrint, Epoch, FloorVersion, HitId, Level, LinkName, OutboxId, Payment, PitName, Position,
+    Recall, Revocation, TableName, faults,
 };
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -51,6 +51,8 @@ pub struct Recollection {
     pub from_tray: bool,
     pub payments: Vec<Payment>,
     pub backed_out: bool,
+    /// `None` where only the award is remembered.
+    pub link: Option<LinkName>,
 }
 
 /// A recollection that the books do not bear out.
@@ -72,11 +74,12 @@ pub struct ClosedClaim {
     pub hit: Option<HitId>,
 }
 
-/// The cards and certificates that are revoked. Every pit keeps a copy, for a cluster that forgets.
+/// The revoked cards and certificates, and every pit there has been. Each pit keeps a copy, for a cluster that forgets.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Roll {
     pub cards: Vec<CardPrint>,
     pub certificates: Vec<Revocation>,
+    pub pits: Vec<PitName>,
 }
 
 /// A revocation that the books have on a pit's word.

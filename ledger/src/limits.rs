@@ -49,6 +49,10 @@ pub(crate) const FORMER_PITS_MAX: usize = 8;
 pub(crate) const STRAYS_MAX: usize = 8;
 /// Stray rounds are numbered from the next after this, which no table reaches.
 pub const STRAY_ROUNDS_FROM: u64 = 1_000_000_000_000;
+/// A refusal names no more pits than this. `pitlink status` has all.
+pub(crate) const PITS_NAMED_MAX: usize = 20;
+/// Pits unknown to the books that one witness can make them wait for.
+pub(crate) const PITS_RECALLED_MAX: usize = 100;
 /// Recalled awards that may wait to be booked.
 pub(crate) const CLAIMS_MAX: usize = 10_000;
 pub(crate) const PAYMENTS_RECALLED_MAX: usize = 16;

@@ -1,5 +1,7 @@
 //! What agents and operators are shown. Each view has a version, so none need run backwards.
 
+use std::collections::BTreeSet;
+
 use pitlink_rules::{MeterName, Money};
 
 use crate::limits::OWED_LISTED_MAX;
@@ -202,8 +204,16 @@ impl Ledger {
             roll: Roll {
                 cards: cards.map(|card| card.print()).collect(),
                 certificates: self.revocations().cloned().collect(),
+                pits: self.known_pits().into_iter().cloned().collect(),
             },
         }
+    }
+
+    /// Those that have tables, have had a controller, or are awaited.
+    pub(crate) fn known_pits(&self) -> BTreeSet<&PitName> {
+        let Supplement { controllers, hold, .. } = &self.supplement;
+        let awaited = hold.iter().flat_map(|hold| hold.pits.keys());
+        self.pits.keys().chain(controllers.keys()).chain(awaited).collect()
     }
 
     fn wait(&self, hit: &Hit) -> Option<Wait> {

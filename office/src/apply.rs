@@ -9,7 +9,8 @@ use serde::Serialize;
 
 use crate::admin::Admin;
 use crate::client::Connect;
-use crate::versions::{AgentBuild, listed};
+use crate::columns::listed;
+use crate::versions::AgentBuild;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
@@ -62,13 +63,22 @@ pub async fn apply(
             .warnings
             .extend(silent_pits(connect, &current, floor).await?.iter().map(|w| file.locate(w)));
 
-        if mode == Mode::Apply && report.errors.is_empty() && !report.changes.is_empty() {
+        if mode == Mode::Apply
+            && report.errors.is_empty()
+            && (!report.changes.is_empty() || awaits_floor(connect).await?)
+        {
             let apply = Operation::ApplyFloor { floor: floor.clone(), over: version };
             client.submit(&Submission::new(apply)).await?;
             (report.applied, report.version) = (true, Some(version.next()));
         }
     }
     Ok(report)
+}
+
+/// The newest floor of a lost history may be the very one that the books have.
+async fn awaits_floor(connect: &impl Connect) -> anyhow::Result<bool> {
+    let jackpots = Admin::connect(connect)?.survey().await?.jackpots;
+    Ok(jackpots.is_some_and(|it| it.later_floor_at.is_some()))
 }
 
 /// A warning for each pit that the new floor changes, and that would not hear of it.

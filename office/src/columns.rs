@@ -1,4 +1,4 @@
-//! The text of a small table.
+//! The text of a small table, or of a list.
 
 use comfy_table::{CellAlignment, Table, presets};
 
@@ -18,4 +18,13 @@ pub fn columns<const N: usize>(
         }
     }
     table.trim_fmt()
+}
+
+/// A large floor has hundreds of pits, and the JSON has them all.
+pub fn listed(noun: &str, names: &[String]) -> String {
+    const NAMES_MAX: usize = 12;
+    let (shown, more) = names.split_at(names.len().min(NAMES_MAX));
+    let plural = if names.len() == 1 { "" } else { "s" };
+    let more = if more.is_empty() { String::new() } else { format!(" and {} more", more.len()) };
+    format!("{noun}{plural} {}{more}", shown.join(", "))
 }

@@ -1,22 +1,16 @@
 //! Whether the jackpots are open, and all that stands between closed ones and their reopening.
 
 use std::fmt;
-use std::time::Duration;
 
 use pitlink_ledger::{
     Claim, Dues, Hit, HitId, Hold, PitName, Position, Presence, Recall, RoundNumber, Spot,
-    TableName, refuse,
+    TableName,
 };
 use pitlink_proto::{Malformed, Wire, pb};
 use pitlink_rules::{Hand, Money};
 use serde::Serialize;
-use tokio::time::{Instant, sleep};
 
-use crate::admin::{Admin, POLL_INTERVAL};
-use crate::versions::{Survey, listed};
-
-/// Longer than a node waits before it takes an agent of level 0 to be done.
-const HOMECOMING_PATIENCE: Duration = Duration::from_secs(8);
+use crate::columns::listed;
 
 #[derive(Default, Serialize)]
 pub struct Jackpots {
@@ -35,7 +29,7 @@ pub struct Jackpots {
     pub dues: Dues,
     /// At level 0 the books keep no list of what is missing.
     #[serde(skip)]
-    unchecked: bool,
+    pub(crate) unchecked: bool,
 }
 
 #[derive(Serialize)]
@@ -115,31 +109,6 @@ impl Jackpots {
         let others = (!others.is_empty())
             .then(|| format!("In doubt, for `pitlink decide`: {}.", listed("hit", &others)));
         steps.into_iter().flatten().chain(claims).chain(others).collect()
-    }
-}
-
-/// For before a reopening: gives the pits that are connected a moment to finish telling what they
-/// know. At level 0, where the ledger checks nothing, it refuses while a pit is not connected.
-pub async fn await_connected_pits(admin: &Admin) -> anyhow::Result<()> {
-    let deadline = Instant::now() + HOMECOMING_PATIENCE;
-    loop {
-        let Survey { versions, jackpots, .. } = admin.survey().await?;
-        let Some(jackpots) = jackpots.filter(|jackpots| jackpots.closed) else { return Ok(()) };
-        let away = versions.agents.iter().filter(|it| !it.connected && versions.knows_every_pit());
-        let away: Vec<_> = away.map(|agent| agent.pit.to_string()).collect();
-        if jackpots.unchecked && !away.is_empty() {
-            refuse!(
-                InDoubt,
-                "The jackpots wait for {}. To give one up, run `pitlink upgrade` and then `pitlink write-off`.",
-                listed("pit", &away)
-            );
-        }
-        let on_its_way =
-            |it: &MissingPit| it.state == Presence::Awaited && !away.contains(&it.pit.to_string());
-        if !jackpots.missing_pits.iter().any(on_its_way) || Instant::now() >= deadline {
-            return Ok(());
-        }
-        sleep(POLL_INTERVAL).await;
     }
 }
 

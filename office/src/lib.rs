@@ -18,6 +18,7 @@ pub mod jackpots;
 mod journal;
 pub mod members;
 pub mod meters;
+pub mod reopening;
 pub mod requests;
 pub mod staff;
 pub mod status;

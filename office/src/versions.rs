@@ -7,6 +7,7 @@ use pitlink_ledger::{Build, Level, NodeId, PitName};
 use pitlink_proto::{Wire, pb};
 use serde::Serialize;
 
+pub use crate::columns::listed;
 use crate::jackpots::Jackpots;
 use crate::status::Report;
 
@@ -158,13 +159,4 @@ fn by_version<'a>(
         }
     }
     Ok(())
-}
-
-/// A large floor has hundreds of pits, and the JSON has them all.
-pub fn listed(noun: &str, names: &[String]) -> String {
-    const NAMES_MAX: usize = 12;
-    let (shown, more) = names.split_at(names.len().min(NAMES_MAX));
-    let plural = if names.len() == 1 { "" } else { "s" };
-    let more = if more.is_empty() { String::new() } else { format!(" and {} more", more.len()) };
-    format!("{noun}{plural} {}{more}", shown.join(", "))
 }

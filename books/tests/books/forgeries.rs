@@ -7,7 +7,7 @@ use pitlink_ledger::{
     Verdict,
 };
 use pitlink_miniature::any_log::{any_log, play};
-use pitlink_miniature::ledger::{Casino, Expect, FULL, TENTH, floors, money, parse};
+use pitlink_miniature::ledger::{Casino, EXECUTIVE, Expect, FULL, TENTH, floors, money, parse};
 use pitlink_rules::Money;
 use proptest::strategy::{Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
@@ -225,6 +225,33 @@ async fn a_split_verifies_through_the_back_out_of_each_winner() {
     hits.into_iter().for_each(|hit| casino.back_out(hit).taken());
     let verification = Recorded::of(&casino).verify(&[]).await;
     assert!(verification.verified && verification.partly_checked == 0, "{verification:?}");
+}
+
+#[tokio::test]
+async fn a_second_payment_or_an_altered_debt_is_found() {
+    let mut casino = Casino::usual();
+    let hit = casino.win("N1", FULL);
+    let first = casino.pay(EXECUTIVE, hit).position.unwrap();
+    let second = casino.pay(EXECUTIVE, hit).position.unwrap();
+    let recorded = Recorded::of(&casino);
+    assert!(recorded.verify(&[]).await.verified);
+
+    let award = find(&casino, 0, is_award);
+    let paid = casino.replica.annexes[&first].dues.clone();
+    let taken = |dues| {
+        recorded.forged_whole(second, |it| {
+            (it.entry.refusal, it.annex.grounds, it.annex.dues) = (None, Vec::new(), dues);
+        })
+    };
+    let forgeries = [
+        (award, recorded.forged_whole(award, |it| it.annex.dues[0].change.owed += money("1"))),
+        (first, recorded.forged_whole(first, |it| it.annex.dues.clear())),
+        (second, taken(Vec::new())),
+        (second, taken(paid)),
+    ];
+    for (position, forged) in forgeries {
+        fails_at(forged, position, "hit 1").await;
+    }
 }
 
 #[tokio::test]

@@ -226,6 +226,7 @@ impl Choices {
                     payments: vec![payment; self.below(3)],
                     backed_out: self.below(4) == 0,
                     from_tray: hit.share().is_none(),
+                    link: self.of(&[None, Some(hit.link.clone()), Some(parse("small"))]),
                     award: hit.recalled_at(amount),
                 }];
                 casino.relay(Operation::Recollect { pit, table: hit.table, awards })

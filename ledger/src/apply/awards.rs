@@ -15,8 +15,12 @@ impl Applier<'_> {
         self.concerns(&hit);
         let by = self.authorize(request, Need::Decide(&hit))?;
         let recalled = self.recalled_amount(&hit).filter(|_| verdict == Verdict::Confirm);
-        if recalled.is_none() {
-            self.require_undecided(&hit)?;
+        match recalled {
+            Some(amount) => self.require_recallable(&hit, amount)?,
+            None => self.require_undecided(&hit)?,
+        }
+        if hit.doubt.is_some() && verdict == Verdict::Confirm {
+            self.require_unbooked(&hit.table, hit.round, hit.spot)?;
         }
 
         let mut round = self.round(&hit.table, hit.round)?;

@@ -8,12 +8,12 @@ use pitlink_rules::{Card, Money, Rate};
 
 use super::{Applier, Outcome, Stop};
 use crate::cause::{self, Denial, decline};
-use crate::limits::{AMOUNT_MAX, CLAIMS_MAX, PAYMENTS_RECALLED_MAX};
+use crate::limits::{AMOUNT_MAX, CLAIMS_MAX, PAYMENTS_RECALLED_MAX, PITS_NAMED_MAX};
 use crate::past::remember;
 use crate::{
     Account, Booking, Claim, ClosedClaim, Decision, Doubt, Hit, HitAnnex, HitId, HitState,
-    MarkState, Order, Phase, PitName, Position, Recall, Recollection, Round, RoundId, Stake,
-    TableName, UserName, arbitration, level_zero,
+    HitStatus, Hold, MarkState, Order, Phase, PitName, Position, Recall, Recollection, Round,
+    RoundId, RoundNumber, Spot, Stake, TableName, UserName, arbitration, level_zero,
 };
 
 impl Applier<'_> {
@@ -57,7 +57,7 @@ impl Applier<'_> {
         table: &TableName,
         it: &Recollection,
     ) -> Outcome {
-        let Recollection { award, from_tray, payments, backed_out } = it;
+        let Recollection { award, from_tray, payments, backed_out, link } = it;
         if !self.keeps_supplement() || !is_credible(award.amount) {
             return Ok(());
         }
@@ -65,7 +65,11 @@ impl Applier<'_> {
         let booked = match self.closed_claim(table, *award) {
             Some(None) => return Ok(()),
             Some(Some(id)) => Some(self.hit(id)?),
-            None => self.hits_at(table, *award)?.into_iter().rfind(|hit| stands_for(hit, *award)),
+            None => self.hits_at(table, *award)?.into_iter().rfind(|hit| {
+                // It may have been entered again after its back-out, for the same amount.
+                let again = link.is_some() && !backed_out && hit.status() == HitStatus::BackedOut;
+                stands_for(hit, *award) && !again
+            }),
         };
         let booked = match booked {
             Some(hit) => {
@@ -97,7 +101,7 @@ impl Applier<'_> {
             // A bare recall adds nothing to a whole recollection.
             Some(index) if !own && claims[index].pit != claim.pit => {}
             Some(_) if claim.recollection == Recollection::of(award) => {}
-            Some(index) => claims[index] = claim,
+            Some(index) => claims[index].absorb(claim),
             None if claims.len() < CLAIMS_MAX => claims.push(claim),
             None => return Ok(()),
         }
@@ -130,6 +134,37 @@ impl Applier<'_> {
         level_zero::later(self.ledger.level(), amount?)
     }
 
+    /// The house would cover what a meter lacks, and the wagers of a pit that is still away would
+    /// then be won a second time.
+    pub(super) fn require_recallable(&self, hit: &Hit, amount: Money) -> Outcome {
+        let missing = self.ledger.supplement.hold.iter().flat_map(Hold::missing);
+        let pits: Vec<_> = missing.map(|(pit, _)| pit).take(PITS_NAMED_MAX).collect();
+        match hit.queue() {
+            Some(path) if !pits.is_empty() && self.meter(&path)?.0.books.held() < amount => {
+                decline!(pits_awaited(&pits))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// A claim that had no hit is booked under another round, so its own does not show it.
+    pub(super) fn require_unbooked(
+        &self,
+        table: &TableName,
+        round: RoundNumber,
+        spot: Spot,
+    ) -> Outcome {
+        let closed = self.ledger.supplement.closed_claims.iter();
+        let here = closed
+            .filter(|it| it.table == *table && (it.award.round, it.award.spot) == (round, spot));
+        for id in here.filter_map(|it| it.hit) {
+            if self.hit(id)?.status() == HitStatus::Payable {
+                decline!(booked_from_claim(spot, round, id));
+            }
+        }
+        Ok(())
+    }
+
     /// Makes a confirmed hit's award the amount that its table was told to pay.
     pub(super) fn book_recalled(&mut self, hit: Hit, recall: Recall) -> Outcome {
         let (id, table) = (hit.id, hit.table.clone());
@@ -141,6 +176,10 @@ impl Applier<'_> {
         match hit.queue() {
             Some(path) => {
                 let reseeds = self.empties_meter(&hit)?;
+                // Sent again, the wagers that paid for it may have landed behind its hit.
+                let place = self.meter(&path)?.0.places().iter().find(|it| it.hit == id);
+                let seed = place.filter(|_| reseeds).map_or(Money::ZERO, |place| place.seed);
+                self.meter_mut(&path)?.gather(recall.amount - seed);
                 let payment =
                     arbitration::recalled(self.meter(&path)?.0, &hit, recall.amount, reseeds);
                 let payment = payment.ok_or_else(|| super::missing("the place of hit", &id))?;
@@ -177,26 +216,29 @@ impl Applier<'_> {
         &self,
         table: &TableName,
         missed: Recall,
-    ) -> Outcome<Option<Recall>> {
+    ) -> Outcome<Option<Recollection>> {
         let claims = self.ledger.supplement.hold.iter().flat_map(|hold| &hold.claims);
         let mut awards = claims.filter(|it| it.table == *table && it.booked.is_none());
         let found =
             awards.find(|it| Recall { amount: missed.amount, ..it.recollection.award } == missed);
-        let standing = |hit: &Hit| hit.doubt.is_some() && hit.state != HitState::Rejected;
+        let standing = |hit: &Hit| {
+            hit.doubt.is_some()
+                && ![HitStatus::Rejected, HitStatus::BackedOut].contains(&hit.status())
+        };
         let in_books = self.hits_at(table, missed)?.iter().any(standing);
-        Ok(found.filter(|_| !in_books).map(|claim| claim.recollection.award))
+        Ok(found.filter(|_| !in_books).map(|claim| claim.recollection.clone()))
     }
 
     /// Books a claim that has no hit. Its round may be lost too, so it gets a round of its own.
     pub(super) fn book_missed(
         &mut self,
         table: &TableName,
-        recall: Recall,
+        claimed: &Recollection,
         cards: &[Card],
         by: UserName,
     ) -> Outcome {
-        let Recall { round: number, spot, hand, amount } = recall;
-        let Some(name) = self.table(table)?.spec.link(spot.sensor) else {
+        let recall @ Recall { round: number, spot, hand, amount } = claimed.award;
+        let Some(name) = claimed.link.as_ref().or(self.table(table)?.spec.link(spot.sensor)) else {
             decline!(no_wager(spot, number));
         };
         let (link, sensor) = (self.link(name)?, spot.sensor);
@@ -215,6 +257,7 @@ impl Applier<'_> {
         if hit.share().is_none() {
             decline!(hand_not_paid(link.spec.paytable.name.as_str(), hand));
         }
+        self.require_recallable(&hit, amount)?;
 
         let round = self.file_stray(table, round, Position(0))?;
         (hit.round, hit.cards, hit.missed) = (round.id.number, cards.to_vec(), true);
@@ -254,7 +297,7 @@ impl Applier<'_> {
 
     fn closed_claim(&self, table: &TableName, award: Recall) -> Option<Option<HitId>> {
         let mut closed = self.ledger.supplement.closed_claims.iter();
-        closed.rfind(|it| it.table == *table && it.award == award).map(|it| it.hit)
+        closed.rfind(|it| it.table == *table && same_award(it.award, award)).map(|it| it.hit)
     }
 
     /// The hits that a recalled award may be, or `None` if it needs nothing more.
@@ -288,6 +331,12 @@ fn stands_for(hit: &Hit, recall: Recall) -> bool {
     hit.award().is_some_and(|it| it.amount == recall.amount || recalled == Some(recall.amount))
 }
 
+/// A table that saw its award booked under a stray round remembers it under both.
+fn same_award(one: Recall, other: Recall) -> bool {
+    let rebooked = one.round.is_stray() || other.round.is_stray();
+    Recall { round: other.round, ..one } == other && (rebooked || one.round == other.round)
+}
+
 fn is_credible(amount: Money) -> bool {
     (Money::ZERO..=AMOUNT_MAX).contains(&amount) && amount.is_whole_cents()
 }
@@ -295,13 +344,29 @@ fn is_credible(amount: Money) -> bool {
 impl Recollection {
     /// Of a percentage award of which no more is known.
     pub fn of(award: Recall) -> Recollection {
-        Recollection { award, from_tray: false, payments: Vec::new(), backed_out: false }
+        Recollection {
+            award,
+            from_tray: false,
+            payments: Vec::new(),
+            backed_out: false,
+            link: None,
+        }
     }
 }
 
 impl Claim {
     fn is_for(&self, table: &TableName, award: Recall) -> bool {
-        self.table == *table && self.recollection.award == award
+        self.table == *table && same_award(self.recollection.award, award)
+    }
+
+    /// Of two tellings of one award, under its own round and with every payment.
+    fn absorb(&mut self, mut later: Claim) {
+        let (old, new) = (&mut self.recollection, &mut later.recollection);
+        new.award.round = new.award.round.min(old.award.round);
+        if new.payments.len() < old.payments.len() {
+            new.payments = std::mem::take(&mut old.payments);
+        }
+        *self = later;
     }
 }
 

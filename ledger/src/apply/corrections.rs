@@ -104,9 +104,10 @@ impl Applier<'_> {
         let site = self.table(table)?.spec.site.clone();
         let by = self.authorize(request, Need::Correct(&site))?;
         let missed = Recall { round: number, spot, hand, amount: Money::ZERO };
-        if let Some(recall) = self.claim_missed(table, missed)? {
-            return self.book_missed(table, recall, cards, by);
+        if let Some(claimed) = self.claim_missed(table, missed)? {
+            return self.book_missed(table, &claimed, cards, by);
         }
+        self.require_unbooked(table, number, spot)?;
         let round = self.round(table, number)?;
         if round.phase == Phase::Voided {
             decline!(void_has_no_winners(number, table));

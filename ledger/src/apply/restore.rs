@@ -10,14 +10,11 @@
 use super::authority::Need;
 use super::{Applier, Outcome};
 use crate::cause::{self, Denial, decline};
-use crate::limits::{CLAIMS_MAX, REVOCATIONS_MAX};
+use crate::limits::{CLAIMS_MAX, PITS_NAMED_MAX, PITS_RECALLED_MAX, REVOCATIONS_MAX};
 use crate::{
     Attendance, Claim, Epoch, Hit, Hold, Homecoming, PitName, Presence, RecalledRevocation,
     Recollection, Request, Roll, Testimony,
 };
-
-/// A refusal names no more pits than this. `pitlink status` has all.
-const PITS_NAMED_MAX: usize = 20;
 
 impl Applier<'_> {
     pub(super) fn restore(&mut self, epoch: Epoch) -> Outcome {
@@ -38,6 +35,12 @@ impl Applier<'_> {
         }
         let later_floor = *floor > self.ledger.head.floor_version;
         self.recall_revocations(pit, roll);
+        // One that came and went in the lost stretch is on no floor that anybody would apply.
+        let known = self.ledger.known_pits();
+        let unknown = roll.pits.iter().filter(|pit| !known.contains(pit));
+        for unknown in unknown.take(PITS_RECALLED_MAX).collect::<Vec<_>>() {
+            self.attendance(unknown);
+        }
         if let Some(attendance) = self.attendance(pit) {
             attendance.ahead = attendance.ahead.max(Some(*position));
             attendance.later_floor |= later_floor;

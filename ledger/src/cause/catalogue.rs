@@ -166,6 +166,8 @@ catalogue! {
     HitStanding {
         hit_standing(spot: Spot, hand: Hand)
             "Seat {spot} already has a hit, {hand}. It cannot have two."
+        booked_from_claim(spot: Spot, round: RoundNumber, hit: HitId)
+            "The win of seat {spot} in round {round} is already in the books, as hit {hit}."
     }
     NoHit {
         nothing_to_withdraw(spot: Spot)

@@ -103,6 +103,17 @@ impl Meter {
         }
     }
 
+    /// Moves the places back, past as many steps as it takes for the first to hold `amount`.
+    pub(crate) fn gather(&mut self, amount: Money) {
+        let Some(Queue { head, places }) = &mut self.queue else { return };
+        for place in places {
+            if head.held() < amount {
+                place.replay(head);
+                place.after.clear();
+            }
+        }
+    }
+
     /// Sets the books at the first place, as an award leaves them, and returns the change that
     /// this makes to the live books.
     pub(crate) fn rewrite_head(&mut self, head: Books) -> Books {

@@ -1,9 +1,10 @@
 //! What a pit says of a lost history: it can close the jackpots, and it moves no money.
 
 use pitlink_ledger::{
-    Code, Doubt, Epoch, FloorVersion, HitId, Operation, Order, Payment, Position, Recollection,
-    Roll, Testimony, Timestamp, Verdict,
+    Code, Doubt, Epoch, FloorVersion, HitId, Operation, Order, Payment, Position, Recall,
+    Recollection, Roll, RoundNumber, Testimony, Timestamp, Verdict,
 };
+use pitlink_miniature::ledger::floors::link;
 use pitlink_miniature::ledger::{Casino, EXECUTIVE, Expect, FULL, NORTH_SUPERVISOR, money, parse};
 
 /// `pit` says that the hit's table was told to pay `amount`, and did.
@@ -14,6 +15,25 @@ fn recollect(casino: &mut Casino, pit: &str, hit: HitId, amount: &str) {
     let award = Recollection::of(hit.recalled_at(amount));
     let awards = vec![Recollection { payments: vec![payment], ..award }];
     casino.relay(Operation::Recollect { pit: parse(pit), table: hit.table, awards }).taken();
+}
+
+/// The north says that N1 was told to pay seat 1 of a round from `blazing`.
+fn claim(casino: &mut Casino, round: u64, amount: &str) {
+    let (round, amount) = (RoundNumber(round), money(amount));
+    let award = Recollection::of(Recall { round, spot: parse("1"), hand: FULL, amount });
+    let awards = vec![Recollection { link: Some(parse("blazing")), ..award }];
+    casino.relay(Operation::Recollect { pit: parse("north"), table: parse("N1"), awards }).taken();
+}
+
+fn testimony(casino: &Casino) -> Testimony {
+    Testimony {
+        pit: parse("north"),
+        epoch: casino.replica.ledger.head().epoch,
+        position: Position(1_000),
+        floor: FloorVersion(0),
+        roll: Roll::default(),
+        next_epoch: Epoch(7),
+    }
 }
 
 fn confirm(casino: &mut Casino, hit: HitId) {
@@ -81,14 +101,7 @@ fn winners_who_split_a_meter_are_booked_with_one_reseed() {
 fn an_award_that_is_owed_when_a_witness_is_overruled_takes_an_executive() {
     let mut casino = Casino::usual();
     let hit = casino.win("N1", FULL);
-    let testimony = Testimony {
-        pit: parse("north"),
-        epoch: casino.replica.ledger.head().epoch,
-        position: Position(1_000),
-        floor: FloorVersion(0),
-        roll: Roll::default(),
-        next_epoch: Epoch(7),
-    };
+    let testimony = testimony(&casino);
     casino.order(Operation::Witness(testimony.clone())).refused(Code::NotPermitted);
     casino.relay(Operation::Witness(testimony)).taken();
     assert!(casino.replica.ledger.head().reconciling);
@@ -96,4 +109,67 @@ fn an_award_that_is_owed_when_a_witness_is_overruled_takes_an_executive() {
     assert!(!casino.replica.ledger.head().reconciling);
     casino.pay(NORTH_SUPERVISOR, hit).refused(Code::InDoubt);
     casino.pay(EXECUTIVE, hit).taken();
+}
+
+#[test]
+fn the_house_covers_nothing_that_wagers_sent_later_have_paid_for() {
+    let mut casino = Casino::usual();
+    casino.start("N1", "1");
+    let hit = casino.key("N1", "1", FULL);
+    casino.change_floor(|floor| floor.links[0].meters[0].seed = money("0")).taken();
+    casino.start("N2", "1");
+    let second = casino.key("N2", "1", FULL);
+    casino.restore(7).taken();
+    recollect(&mut casino, "north", second, "50001");
+    let decide = Operation::Decide { hit: second, verdict: Verdict::Confirm };
+    assert!(casino.ask(decide).refused(Code::InDoubt).contains("south"));
+
+    casino.play("S1", "1 2 3");
+    casino.all_come_home();
+    confirm(&mut casino, second);
+    casino.ask(Operation::Decide { hit, verdict: Verdict::Reject }).taken();
+    let books = casino.books("blazing");
+    assert_eq!((books.house, books.held()), (money("0"), money("0.20")));
+}
+
+#[test]
+fn an_award_that_was_entered_again_after_its_back_out_is_claimed() {
+    let mut casino = Casino::usual();
+    let hit = casino.win("N1", FULL);
+    casino.back_out(hit).taken();
+    casino.restore(7).taken();
+    claim(&mut casino, 1, "50000.20");
+    casino.all_come_home();
+    casino.ask(Operation::Reopen).refused(Code::InDoubt);
+    casino.missed_hit("N1", 1, "1", FULL).taken();
+    casino.assert_meter("blazing", "2000.04", "0");
+    casino.ask(Operation::Reopen).taken();
+}
+
+#[test]
+fn a_claim_is_booked_once_and_on_the_link_that_paid_it() {
+    let mut casino = Casino::with(|floor| floor.links.push(link("other")));
+    casino.play("N1", "1");
+    casino.restore(7).taken();
+    casino.change_floor(|floor| floor.tables[0].sensors = vec![parse("other")]).taken();
+    // As a table remembers it that has seen it booked after an earlier restore.
+    claim(&mut casino, 1_000_000_000_001, "50000.20");
+    claim(&mut casino, 1, "50000.20");
+    casino.missed_hit("N1", 1, "1", FULL).taken();
+    casino.all_come_home();
+    casino.ask(Operation::Reopen).taken();
+    casino.missed_hit("N1", 1, "1", FULL).refused(Code::HitStanding);
+    casino.assert_meter("blazing", "2000.04", "0");
+    casino.assert_meter("other", "50000", "0");
+}
+
+#[test]
+fn a_pit_that_only_a_witness_knows_of_is_awaited() {
+    let mut casino = Casino::usual();
+    let roll = Roll { pits: ["north", "east"].map(parse).into(), ..Roll::default() };
+    casino.relay(Operation::Witness(Testimony { roll, ..testimony(&casino) })).taken();
+    casino.all_come_home();
+    assert!(casino.ask(Operation::Reopen).refused(Code::InDoubt).contains("east"));
+    casino.ask(Operation::WriteOff(parse("east"))).taken();
+    casino.ask(Operation::Reopen).taken();
 }

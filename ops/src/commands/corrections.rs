@@ -9,7 +9,7 @@ use pitlink_ledger::{
 };
 use pitlink_office::admin::Admin;
 use pitlink_office::dues::HitWithDues;
-use pitlink_office::jackpots::await_connected_pits;
+use pitlink_office::reopening::await_connected_pits;
 use pitlink_office::requests::{Correction, correct_with_dues};
 use pitlink_rules::{Card, Hand, Money};
 

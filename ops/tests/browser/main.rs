@@ -8,5 +8,6 @@ mod display;
 mod driver;
 mod outages;
 mod overview;
+mod payments;
 mod tutorial;
 mod venue;

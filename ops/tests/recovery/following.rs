@@ -130,3 +130,22 @@ async fn it_takes_a_new_base_when_it_falls_behind_and_keeps_a_history_that_the_c
     .await
     .unwrap();
 }
+
+#[tokio::test]
+async fn a_lost_history_is_kept_though_the_next_base_is_taken_without_following_it() {
+    let mut casino = Casino::open_with(|plan| plan.sites.truncate(1)).await;
+    let dir = casino.dir.path().to_owned();
+    take_images(&mut casino).await;
+    win(&casino, "N1").await;
+    let follower = Follower::start(&casino, "followed").await.unwrap();
+    follower.until_current(&casino).await.unwrap();
+    follower.kill().await.unwrap();
+    revert_to_images(&mut casino).await;
+    every_pit_back(&casino).await;
+
+    // A base that fails its check is replaced at once, like one whose log has outgrown it.
+    std::fs::write(dir.join("followed/000001/base.backup"), "damaged").unwrap();
+    let follower = Follower::start(&casino, "followed").await.unwrap();
+    follower.until_current(&casino).await.unwrap();
+    assert!(dir.join("followed/000001/KEPT").exists());
+}

@@ -117,8 +117,8 @@ structs! {
     HitAnnex { hit, version, to_record, payments, dues, amended_from, stray }
 
     Bookmark { epoch, position, hash, floor }
-    Recollection { award, from_tray, payments, backed_out }
-    Roll { cards, certificates }
+    Recollection { award, from_tray, payments, backed_out, link }
+    Roll { cards, certificates, pits }
     Testimony { pit, epoch, position, floor, roll, next_epoch }
     Homecoming { pit, epoch, outbox, remembers }
     Attendant { pit, instance, fenced, silence, has_echoed }

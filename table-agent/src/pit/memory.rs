@@ -20,7 +20,7 @@ pub(crate) struct Memory {
     pub birth: Option<Birth>,
     pub bookmark: Option<Bookmark>,
     pub dues: BTreeMap<TableName, TableDues>,
-    /// Of the awards that were paid or backed out, oldest first.
+    /// Of each table's latest awards, oldest first.
     pub recollections: BTreeMap<TableName, Vec<Recollection>>,
 }
 
@@ -172,22 +172,21 @@ impl Pit {
         let Some(award) = hit.award().filter(|_| annex.is_some() || hit.share().is_some()) else {
             return;
         };
-        let bare = Recollection {
-            from_tray: hit.share().is_none(),
-            ..Recollection::of(hit.recalled_at(award.amount))
-        };
-        let old = self.recollection(hit).unwrap_or(&bare);
+        let old = self.recollection(hit);
         let mut new = Recollection {
+            award: hit.recalled_at(award.amount),
+            from_tray: hit.share().is_none(),
             payments: annex.map(|annex| annex.payments.clone()).unwrap_or_default(),
             backed_out: hit.status() == HitStatus::BackedOut,
-            ..bare.clone()
+            link: Some(hit.link.clone()),
         };
-        // Books that may lack something take nothing away.
-        if annex.is_none() || self.is_on_hold() {
-            new.backed_out |= old.backed_out;
+        // Books that may lack something take nothing away, not even by a back-out: the award may
+        // have been entered again since.
+        if let Some(old) = old.filter(|_| annex.is_none() || self.is_on_hold()) {
+            new.backed_out = old.backed_out || (new.backed_out && !self.is_on_hold());
             new.payments = std::cmp::max_by_key(old.payments.clone(), new.payments, Vec::len);
         }
-        if new != *old {
+        if Some(&new) != old {
             let all = self.memory.recollections.entry(hit.table.clone()).or_default();
             all.retain(|known| known.award != new.award);
             all.push(new);
