@@ -10,6 +10,16 @@ use crate::{MACHINE, released, released_casino, roll_forward};
 
 const WIN: &str =
     "N1 start 1 2\nN1 hit 1 two-sevens\nN1 hit 2 three-sevens-suited\nN1 confirm 2\nN1 end";
+/// The fields that a command's list has beside the release's. All else must be the same.
+const ADDED: [(&str, &str, &str); 3] = [
+    (
+        "awards",
+        "awards",
+        "payment_status payment owed owed_back payment_in_doubt amended_from stray",
+    ),
+    ("report wins", "rows", "payment owed paid owed_back"),
+    ("report liability", "rows", "owed owed_back paid"),
+];
 
 #[tokio::test]
 async fn the_released_client_and_agents_work_on_after_the_upgrade() {
@@ -48,7 +58,14 @@ async fn the_released_client_and_agents_work_on_after_the_upgrade() {
         "report settlement",
     ];
     for read in reads {
-        assert_eq!(casino.run_with(&old, read).await.ok(), casino.run(read).await.ok(), "{read}");
+        let mut ours = casino.run(read).await.ok();
+        for (_, list, fields) in ADDED.iter().filter(|(command, ..)| *command == read) {
+            for row in ours[list].as_array_mut().unwrap() {
+                let row = row.as_object_mut().unwrap();
+                fields.split(' ').for_each(|field| drop(row.remove(field).expect(field)));
+            }
+        }
+        assert_eq!(casino.run_with(&old, read).await.ok(), ours, "{read}");
     }
     assert_eq!(casino.run("report wins").await.ok()["rows"].as_array().unwrap().len(), 5);
     casino.run_with(&old, "status --wait").await.ok();
