@@ -5,6 +5,7 @@ use pitlink_harness::Casino;
 use pitlink_harness::visitor::{Session, agent_channel, event};
 use pitlink_ledger::limits::{BATCH_EVENTS_MAX, WRONG_SWIPES_MAX};
 use pitlink_ledger::{Action, Operation, Refusal, RequestId, Topic, Verdict};
+use pitlink_node::TimingPreset;
 use pitlink_proto::pb::agent_service_client::AgentServiceClient;
 use pitlink_proto::{AGENT_MESSAGE_BYTES_MAX, CardToken, Submission, Wire, pb};
 use tonic::Code;
@@ -65,7 +66,8 @@ async fn guessing_at_cards_locks_that_pit_s_swipes_and_no_other() {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_pit_is_paid_while_another_floods_every_stream_that_it_may_open() {
-    let casino = Casino::open().await;
+    // Unoptimized, a full batch can outlast the fast timing's quorum check, which would end the flood.
+    let casino = Casino::open_with(|plan| plan.timing = TimingPreset::DistantSites).await;
     let mut floods = tokio::task::JoinSet::new();
     let sessions = futures_util::future::join_all((0..15).map(|_| Session::open(&casino))).await;
     for (stream, Session { up, mut down }) in sessions.into_iter().enumerate() {
