@@ -66,11 +66,11 @@ async fn guessing_at_cards_locks_that_pit_s_swipes_and_no_other() {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_pit_is_paid_while_another_floods_every_stream_that_it_may_open() {
-    // Unoptimized, a full batch can outlast the fast timing's quorum check, which would end the flood.
+    // Unoptimized nodes can lose their leader to it on the fast timing, which would end the flood.
     let casino = Casino::open_with(|plan| plan.timing = TimingPreset::DistantSites).await;
     let mut floods = tokio::task::JoinSet::new();
-    let sessions = futures_util::future::join_all((0..15).map(|_| Session::open(&casino))).await;
-    for (stream, Session { up, mut down }) in sessions.into_iter().enumerate() {
+    for stream in 0..15 {
+        let Session { up, mut down } = Session::open(&casino).await;
         floods.spawn(async move { while let Ok(Some(_)) = down.message().await {} });
         floods.spawn(async move {
             let (table, size) = (format!("ghost-{stream}"), BATCH_EVENTS_MAX as u64);

@@ -1,7 +1,9 @@
 //! Dealing through the console.
 
-use crate::browser::{ARROW_DOWN, ENTER, PORTRAIT};
-use crate::venue::{open, page};
+use pitlink_harness::{Casino, floor_text, parse_floor};
+
+use crate::browser::{ARROW_DOWN, Browser, ENTER, PORTRAIT};
+use crate::venue::{TURN, open, page};
 
 #[tokio::test]
 async fn two_meter_winners_are_dealt_by_touch_and_paid_from_the_right() {
@@ -160,6 +162,22 @@ async fn an_award_that_waits_for_another_table_is_shown_in_a_later_round_until_i
     casino.play("S1 confirm 3").await;
     browser.reads(".amount", &["$45,000.38"]).await;
     browser.tap("#back").await;
+    browser.reads(".words", &["Pay $45,000.38"]).await;
+    browser.tap("#pay-2").await;
+    browser.swipe(casino.supervisor.expose()).await;
+    browser.reads(".words", &["Paid $45,000.38"]).await;
+}
+
+#[tokio::test]
+async fn at_level_0_the_dealer_says_that_an_award_of_an_earlier_round_is_paid() {
+    let (_turn, browser) = (TURN.lock().await, Browser::start().await);
+    let mut casino = Casino::prepare(parse_floor(&floor_text()), |_| {}).await.unwrap();
+    casino.open_at_level_zero().await;
+    casino.play("S1 start 3\nS1 hit 3 three-sevens-same-color").await;
+    casino.play("N1 start 5\nN1 hit 5 three-sevens-suited\nN1 confirm 5\nN1 end\nN1 start 1").await;
+    browser.visit(&page(&casino, "console", "N1")).await;
+    browser.reads(".words", &["Waiting for table S1"]).await;
+    casino.play("S1 confirm 3").await;
     browser.reads(".words", &["Pay $45,000.38"]).await;
     browser.tap("#paid-2").await;
     browser.reads(".words", &[]).await;
