@@ -25,7 +25,7 @@ use rand::prelude::*;
 use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 
-use self::people::People;
+use self::people::{Luck, People};
 pub use self::story::{CONTRIBUTION, Closing, OPENING, Order, Story, Teller};
 use crate::chance::chance;
 use crate::rig::floor::SITES;
@@ -112,6 +112,7 @@ impl Stage<'_> {
         let (mut consoles, table) = (self.consoles()?, table_of(pit)?);
         match accident {
             Accident::Restore | Accident::RestoreFollowed | Accident::Rollback => {
+                people.luck.replace(Luck::Nobody);
                 let loss = lose_history(&mut self.casino, people, accident, &name, pit);
                 during(people, &consoles, loss).await?;
             }
@@ -200,7 +201,9 @@ async fn lose_history(
             run_with(binary, dir, &format!("backup {name} --timeout 60"), "").await.ok();
         }
     }
-    // The pit that goes dark must have something to hide.
+    // The pit that goes dark must hide all that the meter holds in the copy. Later wagers would make
+    // up for a small award that is paid twice.
+    people.luck.replace(Luck::Only(table_of(dark)?));
     let hidden =
         |story: &Story| story.orders.iter().filter(|it| it.round.table == dark.as_str()).count();
     let before = hidden(&people.story.borrow());
@@ -208,6 +211,7 @@ async fn lose_history(
         (hidden(&people.story.borrow()) > before).then_some(()).context("there is none")
     })
     .await?;
+    people.luck.replace(Luck::Everyone);
     sleep(STRETCH / 3).await;
     casino.network.isolate(&Party::Agent(dark.clone()));
     sleep(STRETCH / 3).await;

@@ -26,7 +26,15 @@ use crate::history::Round;
 /// Short, so that the cage is not held up for long by nodes that are gone.
 const CAGE_PATIENCE: Duration = Duration::from_secs(2);
 
+/// Which tables may deal a winning hand.
+pub enum Luck {
+    Nobody,
+    Only(TableName),
+    Everyone,
+}
+
 pub struct People {
+    pub luck: RefCell<Luck>,
     pub story: RefCell<Story>,
     pub whim: RefCell<StdRng>,
     /// The cage's own record of what it has paid, or may have. It knows nothing of the consoles'.
@@ -41,6 +49,7 @@ impl People {
     pub fn new(casino: &Cluster, whim: StdRng) -> anyhow::Result<People> {
         let config = ClientConfig::read(&casino.client_config)?;
         Ok(People {
+            luck: RefCell::new(Luck::Everyone),
             story: RefCell::default(),
             whim: RefCell::new(whim),
             cage_book: RefCell::default(),
@@ -75,7 +84,12 @@ impl People {
             None => {
                 console.start(table, &[spot]).await?;
                 self.story.borrow_mut().wagers += 1;
-                if self.one_in(if state.jackpots_closed { 12 } else { 4 }) {
+                let lucky = match &*self.luck.borrow() {
+                    Luck::Nobody => false,
+                    Luck::Only(lucky) => lucky == table,
+                    Luck::Everyone => true,
+                };
+                if lucky && self.one_in(if state.jackpots_closed { 12 } else { 4 }) {
                     console.hit(table, spot, Hand::ThreeSevensSuited, &[]).await?;
                 }
             }
