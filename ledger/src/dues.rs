@@ -5,10 +5,12 @@
 
 use std::ops::{Add, Sub};
 
-use pitlink_rules::{Money, id_enum};
+use pitlink_rules::{Hand, Money, id_enum};
 use serde::{Deserialize, Serialize};
 
-use crate::{CageName, Hit, HitId, HitState, Position, TableName, Timestamp, UserName, WinFlags};
+use crate::{
+    CageName, Hit, HitId, HitState, Position, Spot, TableName, Timestamp, UserName, WinFlags,
+};
 
 id_enum! {
     pub enum Method as "way of paying" {
@@ -148,6 +150,14 @@ pub struct HitAnnex {
     pub amended_from: Option<HitId>,
     /// It came from a controller that no longer had the table, so it may have been keyed twice.
     pub stray: bool,
+    pub first_keyed: Option<Miskeying>,
+}
+
+/// What the dealer keyed for a hit that was then amended. A restore brings that back.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Miskeying {
+    pub spot: Spot,
+    pub hand: Hand,
 }
 
 impl HitAnnex {

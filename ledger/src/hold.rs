@@ -5,11 +5,11 @@
 
 use std::collections::BTreeMap;
 
-use pitlink_rules::id_enum;
+use pitlink_rules::{Money, id_enum};
 
 use crate::{
-    CardPrint, Epoch, FloorVersion, HitId, Level, LinkName, OutboxId, Payment, PitName, Position,
-    Recall, Revocation, TableName, faults,
+    CardPrint, Epoch, FloorVersion, Hit, HitId, HitState, Level, LinkName, Miskeying, OutboxId,
+    Payment, PitName, Position, Recall, Revocation, TableName, faults,
 };
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -53,6 +53,9 @@ pub struct Recollection {
     pub backed_out: bool,
     /// `None` where only the award is remembered.
     pub link: Option<LinkName>,
+    pub shortfall: Money,
+    pub topped_up: Money,
+    pub first_keyed: Option<Miskeying>,
 }
 
 /// A recollection that the books do not bear out.
@@ -61,8 +64,10 @@ pub struct Claim {
     pub pit: PitName,
     pub table: TableName,
     pub recollection: Recollection,
-    /// The award in the books, where only its back-out is missing.
+    /// The award in the books, where only its back-out or a top-up is missing.
     pub booked: Option<HitId>,
+    /// How much of a top-up that is.
+    pub top_up: Money,
 }
 
 /// A claim that must not be opened again, though its round does not show what became of it.
@@ -122,6 +127,73 @@ pub struct Briefing {
     /// An award from before this entry may have a payment that the books lost.
     pub reopened: Position,
     pub roll: Roll,
+    /// A pit has had a later floor than the cluster's, and none has been applied since.
+    pub awaits_floor: bool,
+}
+
+impl Recollection {
+    /// Of a percentage award of which no more is known.
+    pub fn of(award: Recall) -> Recollection {
+        Recollection {
+            award,
+            from_tray: false,
+            payments: Vec::new(),
+            backed_out: false,
+            link: None,
+            shortfall: Money::ZERO,
+            topped_up: Money::ZERO,
+            first_keyed: None,
+        }
+    }
+}
+
+impl Claim {
+    /// For an award that the books lack altogether.
+    pub(crate) fn new(pit: PitName, table: TableName, recollection: Recollection) -> Claim {
+        Claim { pit, table, recollection, booked: None, top_up: Money::ZERO }
+    }
+
+    /// The same claim once its award is `hit`, if the books still lack a correction of that.
+    pub(crate) fn rest(self, hit: &Hit) -> Option<Claim> {
+        let HitState::Payable(award) = &hit.state else { return None };
+        let Recollection { backed_out, topped_up, .. } = self.recollection;
+        let top_up = topped_up.clamp(Money::ZERO, award.shortfall) - award.topped_up;
+        let top_up = if backed_out { Money::ZERO } else { top_up.max(Money::ZERO) };
+        (backed_out || top_up > Money::ZERO).then_some(Claim {
+            booked: Some(hit.id),
+            top_up,
+            ..self
+        })
+    }
+
+    pub fn is_for(&self, table: &TableName, award: Recall) -> bool {
+        self.table == *table && self.recollection.award.is_same_award(award)
+    }
+
+    /// Of two tellings of one award, under its own round and with every payment.
+    pub(crate) fn absorb(&mut self, mut later: Claim) {
+        let (old, new) = (&mut self.recollection, &mut later.recollection);
+        new.award.round = new.award.round.min(old.award.round);
+        if new.payments.len() < old.payments.len() {
+            new.payments = std::mem::take(&mut old.payments);
+        }
+        *self = later;
+    }
+}
+
+impl Recall {
+    /// An award that is filed under a stray round is remembered under its own as well.
+    pub(crate) fn is_same_award(self, other: Recall) -> bool {
+        let refiled = self.round.is_stray() || other.round.is_stray();
+        Recall { round: other.round, ..self } == other && (refiled || self.round == other.round)
+    }
+}
+
+impl Hit {
+    /// As its table would recall it, had it been told to pay `amount`.
+    pub fn recalled_at(&self, amount: Money) -> Recall {
+        Recall { round: self.round, spot: self.spot, hand: self.hand, amount }
+    }
 }
 
 impl Hold {

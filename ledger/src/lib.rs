@@ -46,7 +46,9 @@ pub use changes::{Annexes, Changes};
 pub use command::{
     Adjustment, AdjustmentKind, Answer, Command, Operation, Request, Topic, Verdict,
 };
-pub use dues::{Counter, DuePosting, Dues, Handover, HitAnnex, Method, Payment, PaymentStatus};
+pub use dues::{
+    Counter, DuePosting, Dues, Handover, HitAnnex, Method, Miskeying, Payment, PaymentStatus,
+};
 pub use event::{Action, Delivery, Event, EventId, Keying, Lost, Recall, RoundId, Stake, Start};
 pub use floor::{
     Controls, Finding, FixedPays, Floor, LinkKind, LinkSpec, LinkTerms, MeterSpec, Order, Profile,

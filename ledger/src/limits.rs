@@ -46,7 +46,8 @@ pub const OWED_LISTED_MAX: usize = 100;
 pub const FORMER_TERMS_MAX: usize = 32;
 pub(crate) const FORMER_PITS_MAX: usize = 8;
 /// Stray rounds of one table that can still take events. A controller sends its rounds in turn.
-pub(crate) const STRAYS_MAX: usize = 8;
+/// One with an unsettled hit is remembered beyond that.
+pub(crate) const STRAYS_MAX: u64 = 8;
 /// Stray rounds are numbered from the next after this, which no table reaches.
 pub const STRAY_ROUNDS_FROM: u64 = 1_000_000_000_000;
 /// A refusal names no more pits than this. `pitlink status` has all.

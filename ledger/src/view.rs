@@ -201,6 +201,7 @@ impl Ledger {
             on_hold: self.head.reconciling,
             awaited: attendance.is_some_and(|it| it.presence != Presence::Back),
             reopened: *reopened,
+            awaits_floor: hold.as_ref().is_some_and(|hold| hold.floor_witness().is_some()),
             roll: Roll {
                 cards: cards.map(|card| card.print()).collect(),
                 certificates: self.revocations().cloned().collect(),

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use pitlink_ledger::limits::RECOLLECTIONS_MAX;
-use pitlink_ledger::{Action, Delivery, Homecoming, Operation, PitName, Presence};
+use pitlink_ledger::{Action, Delivery, Homecoming, Ledger, Operation, PitName, Presence};
 use pitlink_proto::{Wire, pb};
 use tokio::time::Instant;
 use tonic::Status;
@@ -36,6 +36,11 @@ pub(crate) async fn come_home(state: &State, homecoming: Homecoming) -> Result<(
         return Ok(());
     }
     state.enter(Operation::ComeHome(homecoming), String::new()).await
+}
+
+pub(crate) fn is_awaited(ledger: &Ledger, pit: &PitName) -> bool {
+    let attendance = ledger.supplement().hold.as_ref().and_then(|hold| hold.pits.get(pit));
+    attendance.is_some_and(|it| it.presence == Presence::Awaited)
 }
 
 /// Stands in for the word of an agent of level 0, whose backlog it watches.

@@ -7,7 +7,7 @@ use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
 use pitlink_ledger::limits::BATCH_EVENTS_MAX;
 use pitlink_ledger::{
-    Answer, Command, Controller, Homecoming, Level, PitName, Refusal, faults, refusal,
+    Answer, Command, Controller, Homecoming, Ledger, Level, PitName, Refusal, faults, refusal,
 };
 use pitlink_proto::{Tenure, Wire, pb};
 use tokio::sync::{Semaphore, mpsc};
@@ -40,6 +40,7 @@ pub(crate) struct Session {
     tenure: Tenure,
     /// As this session last told it.
     told_tenure: Tenure,
+    briefing_due: bool,
     lull: Lull,
 }
 
@@ -47,7 +48,17 @@ impl Session {
     pub fn new(state: State, pit: PitName, subscription: Subscription) -> Session {
         let (began, (controller, tenure, told_tenure)) = (Instant::now(), Default::default());
         let lull = Lull { due: None, since: began };
-        Session { state, pit, subscription, began, controller, tenure, told_tenure, lull }
+        Session {
+            state,
+            pit,
+            subscription,
+            began,
+            controller,
+            tenure,
+            told_tenure,
+            briefing_due: false,
+            lull,
+        }
     }
 
     pub async fn run(mut self, requests: Streaming<pb::SessionRequest>, responses: Responses) {
@@ -163,16 +174,20 @@ impl Session {
             pb::word::Kind::Recollect(told) => homecoming::recollect(state, pit, told).await,
             pb::word::Kind::Homecoming(told) => {
                 let told = Homecoming::from_wire(pb::Homecoming { pit: pit.to_wire(), ..told })?;
-                let holder =
-                    state.replica.ledger().await.supplement().controllers.get(pit).copied();
                 // A copy of the holder's outbox cannot say that the holder is done.
-                if self.tenure == Tenure::Fenced && holder.map(|it| it.outbox) == told.outbox {
+                if self.is_copy(&*state.replica.ledger().await) {
                     return Ok(());
                 }
                 homecoming::come_home(state, told).await
             }
             pb::word::Kind::Greeting(_) | pb::word::Kind::Echo(_) => Ok(()),
         }
+    }
+
+    /// Whether this controller is fenced off, with a copy of the holder's outbox.
+    fn is_copy(&self, ledger: &Ledger) -> bool {
+        let holder = || ledger.supplement().controllers.get(&self.pit).map(|it| it.outbox);
+        self.tenure == Tenure::Fenced && holder() == self.controller.map(|it| it.outbox)
     }
 
     /// The tenure and the views come from one ledger, so a controller is shown nothing that was
@@ -211,7 +226,10 @@ impl Session {
         }
 
         let news = self.subscription.take_news();
-        if news.everything {
+        self.briefing_due |= news.everything;
+        // Were a copy to send its window first, the holder's own rounds would be filed as strays.
+        let behind_holder = self.is_copy(&ledger) && homecoming::is_awaited(&ledger, &self.pit);
+        if !behind_holder && std::mem::take(&mut self.briefing_due) {
             let briefing = ledger.briefing(&self.pit);
             if self.controller.is_some() {
                 response.briefing = briefing.to_wire();

@@ -10,7 +10,7 @@ use serde::Serialize;
 use crate::admin::Admin;
 use crate::client::Connect;
 use crate::columns::listed;
-use crate::versions::AgentBuild;
+use crate::versions::{AgentBuild, Survey, Versions};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
@@ -59,13 +59,16 @@ pub async fn apply(
         report.changes = diff(&current, floor);
         report.errors.extend(errors.into_iter().map(|error| locate(file, error)));
         report.warnings.extend(change_warnings(&current, floor).iter().map(|w| file.locate(w)));
+        let Survey { versions, jackpots, .. } = Admin::connect(connect)?.survey().await?;
         report
             .warnings
-            .extend(silent_pits(connect, &current, floor).await?.iter().map(|w| file.locate(w)));
+            .extend(silent_pits(&versions, &current, floor).iter().map(|w| file.locate(w)));
 
+        // The newest floor of a lost history may be the very one that the books have.
+        let awaited = jackpots.is_some_and(|it| it.later_floor_at.is_some());
         if mode == Mode::Apply
             && report.errors.is_empty()
-            && (!report.changes.is_empty() || awaits_floor(connect).await?)
+            && (!report.changes.is_empty() || awaited)
         {
             let apply = Operation::ApplyFloor { floor: floor.clone(), over: version };
             client.submit(&Submission::new(apply)).await?;
@@ -75,18 +78,8 @@ pub async fn apply(
     Ok(report)
 }
 
-/// The newest floor of a lost history may be the very one that the books have.
-async fn awaits_floor(connect: &impl Connect) -> anyhow::Result<bool> {
-    let jackpots = Admin::connect(connect)?.survey().await?.jackpots;
-    Ok(jackpots.is_some_and(|it| it.later_floor_at.is_some()))
-}
-
 /// A warning for each pit that the new floor changes, and that would not hear of it.
-async fn silent_pits(
-    connect: &impl Connect,
-    old: &Floor,
-    new: &Floor,
-) -> anyhow::Result<Vec<Finding>> {
+fn silent_pits(versions: &Versions, old: &Floor, new: &Floor) -> Vec<Finding> {
     let now: BTreeMap<_, _> = new.tables.iter().map(|table| (&table.name, table)).collect();
     let relinked: BTreeSet<_> =
         old.links.iter().filter(|it| new.link(&it.name) != Some(it)).map(|it| &it.name).collect();
@@ -98,10 +91,6 @@ async fn silent_pits(
             touched.entry(&table.pit).or_default().push(table.name.to_string());
         }
     }
-    if touched.is_empty() {
-        return Ok(Vec::new());
-    }
-    let versions = Admin::connect(connect)?.survey().await?.versions;
     let silent =
         versions.agents.iter().filter(|agent| !agent.connected && versions.knows_every_pit());
     let warning = |agent: &AgentBuild| {
@@ -114,7 +103,7 @@ async fn silent_pits(
             format!("Pit {pit} is silent, and may deal on at {tables} by the old floor. {fate}");
         Some(Finding { subject: Subject::Floor, key: "table", message })
     };
-    Ok(silent.filter_map(warning).collect())
+    silent.filter_map(warning).collect()
 }
 
 fn locate(file: &FloorFile, error: pb::FloorError) -> Note {

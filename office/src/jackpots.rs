@@ -27,6 +27,8 @@ pub struct Jackpots {
     pub fenced_pits: Vec<PitName>,
     #[serde(flatten)]
     pub dues: Dues,
+    /// The wagers that no link has taken.
+    pub suspense: Money,
     /// At level 0 the books keep no list of what is missing.
     #[serde(skip)]
     pub(crate) unchecked: bool,
@@ -81,6 +83,7 @@ impl Jackpots {
             hits_in_doubt: in_doubt.iter().map(|hit| hit.id).collect(),
             fenced_pits: Wire::from_wire(told.fenced)?,
             dues: Wire::from_wire(told.dues)?,
+            suspense: Wire::from_wire(told.suspense)?,
             unchecked,
         })
     }
@@ -102,6 +105,9 @@ impl Jackpots {
                 format!("Back with a new controller, which knows nothing: {}. Start the old one, or `pitlink write-off`.", listed("pit", &pits))
             }),
             self.later_floor_at.as_ref().map(|pit| format!("Pit {pit} had a later floor. Apply the newest.")),
+            (self.suspense > Money::ZERO).then(|| {
+                format!("{} of wagers is in suspense. If a meter lacks it, `pitlink release` it first.", self.suspense.dollars())
+            }),
         ];
         let claims = self.claims.iter().map(|OpenClaim { table, round, spot, amount, remedy, .. }| {
             format!("Table {table} was told to pay seat {spot} {} in round {round}: `pitlink {remedy} --reason TEXT`", amount.dollars())
@@ -113,12 +119,16 @@ impl Jackpots {
 }
 
 impl OpenClaim {
-    fn new(Claim { pit, table, recollection, booked }: &Claim, in_doubt: &[Hit]) -> OpenClaim {
+    fn new(claim: &Claim, in_doubt: &[Hit]) -> OpenClaim {
+        let Claim { pit, table, recollection, booked, top_up } = claim;
         let Recall { round, spot, hand, amount } = recollection.award;
-        let undecided = in_doubt
-            .iter()
-            .find(|hit| hit.table == *table && hit.recalled_at(amount) == recollection.award);
+        let recalled = |hit: &Hit| hit.doubt.is_some_and(|it| it.paid.is_some());
+        let undecided = in_doubt.iter().find(|hit| {
+            claim.is_for(&hit.table, hit.recalled_at(amount))
+                && (hit.round == round || recalled(hit))
+        });
         let remedy = match (booked, undecided) {
+            (Some(hit), _) if *top_up > Money::ZERO => format!("top-up {hit} --amount {top_up}"),
             (Some(hit), _) => format!("back-out {hit}"),
             (None, Some(hit)) => format!("decide {} confirm", hit.id),
             (None, None) => format!("missed-hit {table} {round} {spot} {hand}"),

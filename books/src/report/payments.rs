@@ -26,21 +26,28 @@ pub(super) async fn rows<S: Source>(
                 Fact::Request(request) => Some(request),
                 _ => None,
             };
-            let (kind, handover) = match request.map(|request| &request.operation) {
-                Some(Operation::Pay { handover, .. }) => ("paid", Some(handover)),
-                Some(Operation::TakeBack { .. }) => ("taken-back", None),
-                _ => ("recalled", None),
-            };
-            let cage = handover.and_then(|handover| match &handover.counter {
-                Counter::Cage(cage) => Some(cage),
-                Counter::Table(_) => None,
-            });
+            let operation = request.map(|request| &request.operation);
             for &DuePosting { hit, change } in &walk.annex.dues {
                 let amount = total([change.paid, change.owed_back])?;
                 if amount == Money::ZERO {
                     continue;
                 }
-                let hit = hits.get(hit).await?;
+                let hit = hits.get(hit).await?.clone();
+                let staff = request.and_then(|it| it.staff.as_ref());
+                let (kind, handover, staff) = match operation {
+                    Some(Operation::Pay { handover, .. }) => ("paid", Some(handover), staff),
+                    Some(Operation::TakeBack { .. }) => ("taken-back", None, staff),
+                    _ => {
+                        let mut payments =
+                            hits.annex(hit.id).into_iter().flat_map(|it| &it.payments);
+                        let payment = payments.find(|it| it.recalled && it.amount == amount);
+                        ("recalled", payment.map(|it| &it.handover), payment.map(|it| &it.by))
+                    }
+                };
+                let cage = handover.and_then(|handover| match &handover.counter {
+                    Counter::Cage(cage) => Some(cage),
+                    Counter::Table(_) => None,
+                });
                 take(vec![
                     Cell::text(day.date),
                     Cell::Text(calendar.show_stamp(entry.at)),
@@ -55,7 +62,7 @@ pub(super) async fn rows<S: Source>(
                     Cell::money_if(handover.map(|it| it.withheld)),
                     Cell::text_if(handover.map(|it| it.method)),
                     Cell::text_if(cage),
-                    Cell::text_if(request.and_then(|it| it.staff.as_ref())),
+                    Cell::text_if(staff),
                     Cell::text_if(handover.and_then(|it| it.reference.as_ref())),
                 ])?;
             }

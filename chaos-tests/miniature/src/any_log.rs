@@ -5,9 +5,9 @@ use std::time::Duration;
 use pitlink_ledger::limits::{AMOUNT_MAX, WAGER_MAX};
 use pitlink_ledger::{
     Action, Adjustment, AdjustmentKind, Balance, Epoch, FixedPays, Floor, FloorVersion, Handover,
-    Hit, HitId, Incarnation, Keying, Level, Lost, MeterPath, Operation, Order, Origin, Payment,
-    Position, Rank, Recall, Recollection, Request, Revocation, Roll, RoundNumber, Sequence,
-    Testimony, Timestamp, Topic, Verdict,
+    Hit, HitId, Incarnation, Keying, Level, Lost, MeterPath, Miskeying, Operation, Order, Origin,
+    Payment, Position, Rank, Recall, Recollection, Request, Revocation, Roll, RoundNumber,
+    Sequence, Testimony, Timestamp, Topic, Verdict,
 };
 use pitlink_rules::{BaseGame, Hand, Money};
 use proptest::prelude::*;
@@ -228,6 +228,10 @@ impl Choices {
                     from_tray: hit.share().is_none(),
                     link: self.of(&[None, Some(hit.link.clone()), Some(parse("small"))]),
                     award: hit.recalled_at(amount),
+                    shortfall: self.of(&[money("0"), other]),
+                    topped_up: self.of(&[money("0"), money("1"), other]),
+                    first_keyed: self
+                        .of(&[None, Some(Miskeying { spot: parse("1"), hand: hit.hand })]),
                 }];
                 casino.relay(Operation::Recollect { pit, table: hit.table, awards })
             }

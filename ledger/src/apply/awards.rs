@@ -21,6 +21,7 @@ impl Applier<'_> {
         }
         if hit.doubt.is_some() && verdict == Verdict::Confirm {
             self.require_unbooked(&hit.table, hit.round, hit.spot)?;
+            self.require_unamended(&hit)?;
         }
 
         let mut round = self.round(&hit.table, hit.round)?;

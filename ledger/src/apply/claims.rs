@@ -11,9 +11,9 @@ use crate::cause::{self, Denial, decline};
 use crate::limits::{AMOUNT_MAX, CLAIMS_MAX, PAYMENTS_RECALLED_MAX, PITS_NAMED_MAX};
 use crate::past::remember;
 use crate::{
-    Account, Booking, Claim, ClosedClaim, Decision, Doubt, Hit, HitAnnex, HitId, HitState,
-    HitStatus, Hold, MarkState, Order, Phase, PitName, Position, Recall, Recollection, Round,
-    RoundId, RoundNumber, Spot, Stake, TableName, UserName, arbitration, level_zero,
+    Account, Award, Booking, Claim, ClosedClaim, Decision, Doubt, Hit, HitAnnex, HitId, HitState,
+    HitStatus, Hold, MarkState, Miskeying, Order, Phase, PitName, Position, Recall, Recollection,
+    Round, RoundId, RoundNumber, Spot, Stake, TableName, UserName, arbitration, level_zero,
 };
 
 impl Applier<'_> {
@@ -57,8 +57,8 @@ impl Applier<'_> {
         table: &TableName,
         it: &Recollection,
     ) -> Outcome {
-        let Recollection { award, from_tray, payments, backed_out, link } = it;
-        if !self.keeps_supplement() || !is_credible(award.amount) {
+        let Recollection { award, from_tray, payments, backed_out, link, .. } = it;
+        if !self.keeps_supplement() || ![award.amount, it.shortfall].into_iter().all(is_credible) {
             return Ok(());
         }
         let payments = &payments[..payments.len().min(PAYMENTS_RECALLED_MAX)];
@@ -71,23 +71,27 @@ impl Applier<'_> {
                 stands_for(hit, *award) && !again
             }),
         };
-        let booked = match booked {
-            Some(hit) => {
-                let (id, stands) = (hit.id, matches!(hit.state, HitState::Payable(_)));
-                if self.has_held(pit, table) {
-                    self.recall_payments(hit, payments)?;
-                }
-                if !(stands && *backed_out) {
-                    return Ok(());
-                }
-                Some(id)
-            }
-            // Neither of these took anything from a meter for good, or left the cage.
-            None if *from_tray || (*backed_out && payments.is_empty()) => return Ok(()),
-            None => None,
-        };
         let recollection = Recollection { payments: payments.to_vec(), ..it.clone() };
-        self.open_claim(Claim { pit: pit.clone(), table: table.clone(), recollection, booked })
+        let claim = Claim::new(pit.clone(), table.clone(), recollection);
+        let Some(hit) = booked else {
+            // Unless it was paid, neither of these has left the cage or a meter for good.
+            let harmless = (*from_tray || *backed_out) && payments.is_empty();
+            return if harmless { Ok(()) } else { self.open_claim(claim) };
+        };
+        if self.has_held(pit, table) {
+            self.recall_payments(hit.clone(), payments)?;
+            // A fixed pay needs no executive, so its keying may have come after its claim.
+            let keyed_since = |it: &Claim| it.recollection.from_tray && it.is_for(table, *award);
+            if self.drop_claims(|it| it.booked.is_none() && keyed_since(it)).is_some() {
+                self.settle_all()?;
+            }
+        }
+        claim.rest(&hit).map_or(Ok(()), |claim| self.open_claim(claim))
+    }
+
+    /// Returns the last of them.
+    fn drop_claims(&mut self, which: impl Fn(&Claim) -> bool) -> Option<Claim> {
+        self.hold()?.claims.extract_if(.., |claim| which(claim)).last()
     }
 
     pub(super) fn open_claim(&mut self, claim: Claim) -> Outcome {
@@ -147,6 +151,17 @@ impl Applier<'_> {
         }
     }
 
+    /// Confirming a hit that a claim was amended from would pay one hand twice.
+    pub(super) fn require_unamended(&self, hit: &Hit) -> Outcome {
+        let claims = self.ledger.supplement.hold.iter().flat_map(|hold| &hold.claims);
+        for Claim { recollection, .. } in claims.filter(|it| it.table == hit.table) {
+            if self.miskeyed(&hit.table, recollection)? == Some(hit.id) {
+                decline!(amended_since(hit.id, recollection.award.spot, recollection.award.hand));
+            }
+        }
+        Ok(())
+    }
+
     /// A claim that had no hit is booked under another round, so its own does not show it.
     pub(super) fn require_unbooked(
         &self,
@@ -154,9 +169,13 @@ impl Applier<'_> {
         round: RoundNumber,
         spot: Spot,
     ) -> Outcome {
+        let mut strays =
+            self.ledger.supplement.pasts.get(table).into_iter().flat_map(|it| &it.strays);
+        let rounds = [round, strays.find(|it| it.number == round).map_or(round, |it| it.id.number)];
         let closed = self.ledger.supplement.closed_claims.iter();
-        let here = closed
-            .filter(|it| it.table == *table && (it.award.round, it.award.spot) == (round, spot));
+        let here = closed.filter(|it| {
+            it.table == *table && it.award.spot == spot && rounds.contains(&it.award.round)
+        });
         for id in here.filter_map(|it| it.hit) {
             if self.hit(id)?.status() == HitStatus::Payable {
                 decline!(booked_from_claim(spot, round, id));
@@ -168,12 +187,18 @@ impl Applier<'_> {
     /// Makes a confirmed hit's award the amount that its table was told to pay.
     pub(super) fn book_recalled(&mut self, hit: Hit, recall: Recall) -> Outcome {
         let (id, table) = (hit.id, hit.table.clone());
-        let claims = self.hold().into_iter().flat_map(|hold| {
-            hold.proven = true;
-            hold.claims.extract_if(.., |claim| claim.is_for(&table, recall))
-        });
-        let claim = claims.last();
+        self.hold().into_iter().for_each(|hold| hold.proven = true);
+        let claim = self.drop_claims(|claim| claim.is_for(&table, recall));
+        let shortfall = claim.as_ref().map_or(Money::ZERO, |it| it.recollection.shortfall);
+        if hit.round.is_stray() {
+            self.close_claim(
+                &table,
+                claim.as_ref().map_or(recall, |it| it.recollection.award),
+                Some(id),
+            );
+        }
         match hit.queue() {
+            _ if hit.share().is_none() => {}
             Some(path) => {
                 let reseeds = self.empties_meter(&hit)?;
                 // Sent again, the wagers that paid for it may have landed behind its hit.
@@ -183,7 +208,10 @@ impl Applier<'_> {
                 let payment =
                     arbitration::recalled(self.meter(&path)?.0, &hit, recall.amount, reseeds);
                 let payment = payment.ok_or_else(|| super::missing("the place of hit", &id))?;
-                self.record_award(hit, |this| this.award(payment.amount, Some(payment.working)))?;
+                self.record_award(hit, |this| Award {
+                    shortfall,
+                    ..this.award(payment.amount, Some(payment.working))
+                })?;
                 let change = self.meter_mut(&path)?.rewrite_head(payment.books);
                 self.post(Account::Meter(path.clone()), change);
                 self.meter_mut(&path)?.leave(id);
@@ -192,9 +220,10 @@ impl Applier<'_> {
         }
         if let Some(claim) = claim {
             self.recall_payments(self.hit(id)?, &claim.recollection.payments)?;
-            let hold = self.hold().filter(|_| claim.recollection.backed_out);
-            hold.into_iter()
-                .for_each(|it| it.claims.push(Claim { booked: Some(id), ..claim.clone() }));
+            self.keep_rest_of(claim, id)?;
+        }
+        if self.hit(id)?.share().is_none() {
+            self.charge_fixed_pay(self.hit(id)?)?;
         }
         self.settle_all()
     }
@@ -254,25 +283,43 @@ impl Applier<'_> {
         let mut mark = round.mark(spot, hand, cards, &link.spec)?;
         mark.state = MarkState::Missed;
         let mut hit = self.new_hit(table, &round, &mark, false)?;
-        if hit.share().is_none() {
+        if hit.share().is_none() != claimed.from_tray {
             decline!(hand_not_paid(link.spec.paytable.name.as_str(), hand));
+        }
+        if let Some(miskeyed) = self.miskeyed(table, claimed)? {
+            decline!(amended_since(miskeyed, spot, hand));
         }
         self.require_recallable(&hit, amount)?;
 
         let round = self.file_stray(table, round, Position(0))?;
         (hit.round, hit.cards, hit.missed) = (round.id.number, cards.to_vec(), true);
-        hit.doubt = Some(Doubt { paid: Some(amount) });
+        hit.doubt = hit.share().map(|_| Doubt { paid: Some(amount) });
         hit.decision = Some(Decision { by, at: self.at });
         self.enter_hit(round, mark, hit.clone(), HitAnnex::blank(hit.id))?;
-        self.close_claim(table, recall, Some(hit.id));
         self.book_recalled(hit, recall)
     }
 
-    /// For an award that has just been backed out.
-    pub(super) fn close_back_out_claim(&mut self, id: HitId) -> Outcome {
-        let Some(hold) = self.hold() else { return Ok(()) };
-        hold.proven |= hold.claims.extract_if(.., |claim| claim.booked == Some(id)).count() > 0;
+    /// For an award that has just been backed out or topped up.
+    pub(super) fn review_corrected(&mut self, id: HitId) -> Outcome {
+        let Some(claim) = self.drop_claims(|claim| claim.booked == Some(id)) else { return Ok(()) };
+        self.hold().into_iter().for_each(|hold| hold.proven = true);
+        self.keep_rest_of(claim, id)?;
         self.settle_all()
+    }
+
+    fn keep_rest_of(&mut self, claim: Claim, booked: HitId) -> Outcome {
+        let rest = claim.rest(&self.hit(booked)?);
+        self.hold().into_iter().zip(rest).for_each(|(hold, rest)| hold.claims.push(rest));
+        Ok(())
+    }
+
+    /// The unsettled hit that a claimed award was amended from, in the history that was lost.
+    fn miskeyed(&self, table: &TableName, claimed: &Recollection) -> Outcome<Option<HitId>> {
+        let Some(Miskeying { spot, hand }) = claimed.first_keyed else { return Ok(None) };
+        let mut hits = self.hits_at(table, Recall { spot, hand, ..claimed.award })?.into_iter();
+        Ok(hits
+            .find(|hit| !hit.is_settled() && hit.doubt == Some(Doubt::default()))
+            .map(|it| it.id))
     }
 
     pub(super) fn dismiss_claims(&mut self, pit: &PitName) -> Outcome {
@@ -297,7 +344,7 @@ impl Applier<'_> {
 
     fn closed_claim(&self, table: &TableName, award: Recall) -> Option<Option<HitId>> {
         let mut closed = self.ledger.supplement.closed_claims.iter();
-        closed.rfind(|it| it.table == *table && same_award(it.award, award)).map(|it| it.hit)
+        closed.rfind(|it| it.table == *table && it.award.is_same_award(award)).map(|it| it.hit)
     }
 
     /// The hits that a recalled award may be, or `None` if it needs nothing more.
@@ -307,15 +354,21 @@ impl Applier<'_> {
         Ok((!hits.iter().any(booked) && self.closed_claim(table, recall).is_none()).then_some(hits))
     }
 
+    /// A controller that is fenced off recalls a round by its own number, so those of stray rounds
+    /// with that number count too. They come first.
     fn hits_at(&self, table: &TableName, recall: Recall) -> Outcome<Vec<Hit>> {
-        let marks = match self.round(table, recall.round) {
-            Ok(round) => round.marks,
-            Err(Stop::Refused(_)) => Vec::new(),
-            Err(fault) => return Err(fault),
-        };
-        let marks =
-            marks.iter().filter(|mark| (mark.spot, mark.hand) == (recall.spot, recall.hand));
-        marks.map(|mark| self.marked_hit(mark)).collect()
+        let strays = self.ledger.supplement.pasts.get(table).into_iter().flat_map(|it| &it.strays);
+        let refiled = strays.filter(|it| it.id.number == recall.round).map(|it| it.number);
+        let mut marks = Vec::new();
+        for number in refiled.chain([recall.round]) {
+            match self.round(table, number) {
+                Ok(round) => marks.extend(round.marks),
+                Err(Stop::Refused(_)) => {}
+                Err(fault) => return Err(fault),
+            }
+        }
+        marks.retain(|mark| (mark.spot, mark.hand) == (recall.spot, recall.hand));
+        marks.iter().map(|mark| self.marked_hit(mark)).collect()
     }
 
     fn award_lost(&self, table: &TableName, Recall { round, spot, amount, .. }: Recall) -> Denial {
@@ -331,48 +384,6 @@ fn stands_for(hit: &Hit, recall: Recall) -> bool {
     hit.award().is_some_and(|it| it.amount == recall.amount || recalled == Some(recall.amount))
 }
 
-/// A table that saw its award booked under a stray round remembers it under both.
-fn same_award(one: Recall, other: Recall) -> bool {
-    let rebooked = one.round.is_stray() || other.round.is_stray();
-    Recall { round: other.round, ..one } == other && (rebooked || one.round == other.round)
-}
-
 fn is_credible(amount: Money) -> bool {
     (Money::ZERO..=AMOUNT_MAX).contains(&amount) && amount.is_whole_cents()
-}
-
-impl Recollection {
-    /// Of a percentage award of which no more is known.
-    pub fn of(award: Recall) -> Recollection {
-        Recollection {
-            award,
-            from_tray: false,
-            payments: Vec::new(),
-            backed_out: false,
-            link: None,
-        }
-    }
-}
-
-impl Claim {
-    fn is_for(&self, table: &TableName, award: Recall) -> bool {
-        self.table == *table && same_award(self.recollection.award, award)
-    }
-
-    /// Of two tellings of one award, under its own round and with every payment.
-    fn absorb(&mut self, mut later: Claim) {
-        let (old, new) = (&mut self.recollection, &mut later.recollection);
-        new.award.round = new.award.round.min(old.award.round);
-        if new.payments.len() < old.payments.len() {
-            new.payments = std::mem::take(&mut old.payments);
-        }
-        *self = later;
-    }
-}
-
-impl Hit {
-    /// As its table would recall it, had it been told to pay `amount`.
-    pub fn recalled_at(&self, amount: Money) -> Recall {
-        Recall { round: self.round, spot: self.spot, hand: self.hand, amount }
-    }
 }

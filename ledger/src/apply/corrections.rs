@@ -89,7 +89,7 @@ impl Applier<'_> {
         self.put_round(&hit.table, round)?;
         hit.state = HitState::BackedOut(award);
         self.put_hit(hit)?;
-        self.close_back_out_claim(id)
+        self.review_corrected(id)
     }
 
     pub(super) fn missed_hit(
@@ -145,7 +145,8 @@ impl Applier<'_> {
         self.step(&path, Step::Flow(Flow::house_award(amount)))?;
         award.topped_up += amount;
         hit.state = HitState::Payable(award);
-        self.put_owed(hit, amount)
+        self.put_owed(hit, amount)?;
+        self.review_corrected(id)
     }
 
     fn award_to_correct(&mut self, request: &Request, id: HitId) -> Outcome<(Hit, Award)> {

@@ -2,10 +2,10 @@
 
 use super::strays::Voice;
 use super::{Applier, Outcome, Stop};
-use crate::cause::decline;
+use crate::cause::{self, Denial, decline};
 use crate::{
     Action, Answer, Cursor, Delivery, Entry, Event, EventFact, EventId, Fact, Fault, PitName,
-    Sequence, faults, refusal,
+    Sequence, faults, level_zero, refusal,
 };
 
 impl Applier<'_> {
@@ -34,7 +34,9 @@ impl Applier<'_> {
                 (Ok(voice), Action::End) => this.end(event, voice),
                 (Ok(_), Action::Recall(recall)) => this.recall(pit, table, *recall),
                 (Ok(_) | Err(Stop::Refused(_)), Action::Lost(lost)) => {
-                    decline!(events_lost(lost.first, lost.last, table))
+                    let lost = cause::events_lost(lost.first, lost.last, table);
+                    let hint = level_zero::later(this.ledger.level(), cause::may_be_elsewhere());
+                    Err(hint.into_iter().fold(lost, Denial::and).into())
                 }
                 (Ok(_), Action::Unreadable(cause)) => decline!(unreadable_event(cause)),
                 (Err(Stop::Refused(why)), Action::Start(start)) => this.foreign_start(start, why),

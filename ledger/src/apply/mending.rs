@@ -5,7 +5,9 @@ use pitlink_rules::{Card, Hand, Pay};
 use super::authority::Need;
 use super::{Applier, Outcome};
 use crate::cause::{self, Denial, decline};
-use crate::{Decision, Hit, HitAnnex, HitId, HitState, MarkState, Request, Spot, level_zero};
+use crate::{
+    Decision, Hit, HitAnnex, HitId, HitState, MarkState, Miskeying, Request, Spot, level_zero,
+};
 
 impl Applier<'_> {
     /// The amended hit gets a number of its own, so that no swipe meant for the old one decides it.
@@ -35,7 +37,8 @@ impl Applier<'_> {
         let (site, keyed_at, offline, missed) =
             (old.site.clone(), old.keyed_at, old.offline, old.missed);
         let mut new = Hit { site, keyed_at, offline, missed, cards: cards.to_vec(), ..new };
-        let annex = HitAnnex { hit: new.id, amended_from: Some(id), ..self.annex_of(id)? };
+        let mut annex = HitAnnex { hit: new.id, amended_from: Some(id), ..self.annex_of(id)? };
+        annex.first_keyed.get_or_insert(Miskeying { spot: old.spot, hand: old.hand });
 
         match old.queue().filter(|path| new.queue().as_ref() == Some(path)) {
             Some(path) => {

@@ -7,6 +7,8 @@
 //! Until the last pit has told its part, a meter may still hold a jackpot that was paid. So the
 //! jackpots are on [`Hold`]: new hits are in doubt as well, until an executive reopens them.
 
+use pitlink_rules::Money;
+
 use super::authority::Need;
 use super::{Applier, Outcome};
 use crate::cause::{self, Denial, decline};
@@ -93,7 +95,13 @@ impl Applier<'_> {
     pub(super) fn hold_new_floor(&mut self) -> Outcome {
         let Some(hold) = self.hold() else { return Ok(()) };
         hold.floor_applied = true;
-        hold.pits.values_mut().for_each(|it| it.later_floor = false);
+        for attendance in hold.pits.values_mut() {
+            // It has kept back the windows of the tables that it found missing.
+            if std::mem::take(&mut attendance.later_floor) && attendance.presence == Presence::Back
+            {
+                attendance.presence = Presence::Awaited;
+            }
+        }
         self.open_hold();
         self.review_claims()?;
         self.settle_all()
@@ -111,7 +119,7 @@ impl Applier<'_> {
             let Some(amount) = self.recalled_amount(&hit) else { continue };
             let pit = self.table(&hit.table)?.spec.pit.clone();
             let recollection = Recollection::of(hit.recalled_at(amount));
-            self.open_claim(Claim { pit, table: hit.table, recollection, booked: None })?;
+            self.open_claim(Claim::new(pit, hit.table, recollection))?;
         }
         Ok(())
     }
@@ -245,6 +253,9 @@ fn obstacles(hold: &Hold) -> impl Iterator<Item = Denial> {
     let claim = hold.claims.first().map(|claim| {
         let award = claim.recollection.award;
         match claim.booked {
+            Some(hit) if claim.top_up > Money::ZERO => {
+                cause::top_up_lost(&claim.table, hit, claim.top_up)
+            }
             Some(hit) => cause::back_out_lost(&claim.table, hit),
             None => cause::award_unbooked(&claim.table, award.spot, award.amount, award.round),
         }

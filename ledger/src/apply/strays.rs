@@ -5,6 +5,8 @@
 //! now numbers the table's rounds and may have the same hits. So a stray round is filed under a
 //! number of its own, and a stray hit takes an executive.
 
+use std::collections::BTreeSet;
+
 use super::{Applier, Outcome};
 use crate::cause::decline;
 use crate::limits::{FORMER_PITS_MAX, STRAYS_MAX};
@@ -74,11 +76,15 @@ impl Applier<'_> {
         mut round: Round,
         seen: Position,
     ) -> Outcome<Round> {
+        let here = self.ledger.unsettled_hits().filter(|hit| hit.table == *table);
+        let unsettled: BTreeSet<_> = here.map(|hit| hit.round).collect();
         let supplement = self.supplement().ok_or_else(|| super::missing("the past of", table))?;
         let past = supplement.pasts.entry(table.clone()).or_default();
         let previous = past.last_stray();
         let number = previous.next();
-        remember(&mut past.strays, Stray { id: round.id, number }, STRAYS_MAX);
+        past.strays.push(Stray { id: round.id, number });
+        past.strays
+            .retain(|it| number.0 - it.number.0 < STRAYS_MAX || unsettled.contains(&it.number));
         round.id = RoundId { number, ..round.id };
         self.deal_on_terms_seen(table, (previous, number), seen);
         self.note_round(number);

@@ -327,6 +327,11 @@ catalogue! {
              books. `pitlink status` lists each such award, and how to book it."
         back_out_lost(table: &TableName, hit: HitId)
             "Table {table} knows that hit {hit} was backed out. Back it out again."
+        top_up_lost(table: &TableName, hit: HitId, amount: Money)
+            "Table {table} knows that hit {hit} was topped up by {amount} more. Top it up again."
+        amended_since(hit: HitId, spot: Spot, hand: Hand)
+            "Hit {hit} was amended to seat {spot}, {hand}, and its table recalls that award. Reject \
+             or cancel hit {hit}, and then book the award."
     }
     NotAwaited {
         not_awaited(pit: &PitName) "The jackpots do not wait for pit {pit}. See `pitlink status`."
@@ -345,6 +350,7 @@ catalogue! {
         events_lost(first: RoundNumber, last: RoundNumber, table: &TableName)
             "Rounds {first} to {last} of table {table} are in neither the backup nor the agent's \
              outbox. An executive adjusts the meters from the pit's own records."
+        may_be_elsewhere() "First see whether another controller or pit has brought them."
     }
     AlreadyOpen { already_open() "The jackpots are open. Only a restore closes them." }
 }

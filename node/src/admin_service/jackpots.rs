@@ -26,5 +26,6 @@ pub(super) async fn jackpots(
         in_doubt: in_doubt.take(IN_DOUBT_MAX).map(Wire::to_wire).collect(),
         dues: ledger.supplement().dues.to_wire(),
         fenced: fenced.to_wire(),
+        suspense: ledger.head().suspense.held().to_wire(),
     })
 }

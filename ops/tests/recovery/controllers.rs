@@ -2,11 +2,13 @@
 
 use anyhow::ensure;
 use pitlink::local::{Console, until};
-use pitlink_harness::succession::{Outbox, second_controller};
+use pitlink_harness::succession::{Outbox, lose_every_node, restore, second_controller};
 use pitlink_ledger::{Code, PitName, Refusal, TableName};
 use serde_json::json;
 
-use crate::dealing::{answer_to, awards, commit, jackpots_once, open, operate, win};
+use crate::dealing::{
+    answer_to, awards, book, commit, every_pit_back, jackpots_once, open, operate, win,
+};
 
 fn north() -> (PitName, TableName) {
     ("north-1".parse().unwrap(), "N1".parse().unwrap())
@@ -55,6 +57,27 @@ async fn a_clone_is_fenced_off_and_reported_and_what_both_had_waiting_counts_onc
     casino.until_linked().await;
     commit(&casino, "N1 start 1\nN1 end").await;
     assert_eq!(casino.books("blazing/main").await.wagers, 4);
+}
+
+#[tokio::test]
+async fn after_a_restore_a_clone_sends_its_window_behind_the_holders() {
+    let (mut casino, (pit, _)) = (open().await, north());
+    operate(&casino, "backup monday").await;
+    win(&casino, "N1").await;
+    casino.agent(&pit).unwrap().kill().await.unwrap();
+    let mut clone = second_controller(&casino, &pit, "clone", Outbox::Copied).await;
+    casino.agent(&pit).unwrap().start().await.unwrap();
+    casino.until_linked().await;
+    let console = Console::new(clone.start().await.unwrap());
+    until_fenced(&console).await;
+    let before = casino.books("blazing/main").await;
+    lose_every_node(&mut casino).await;
+    restore(&mut casino, "monday").await;
+
+    book(&casino, every_pit_back(&casino).await["claims"].as_array().unwrap()).await;
+    console.until_linked().await.unwrap();
+    assert_eq!(operate(&casino, "awards").await["awards"][0]["round"], 1);
+    assert_eq!(casino.books("blazing/main").await, before);
 }
 
 #[tokio::test]

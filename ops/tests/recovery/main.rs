@@ -3,6 +3,7 @@
 
 mod backups;
 mod controllers;
+mod corrections;
 mod dealing;
 mod fixtures;
 mod following;

@@ -84,14 +84,23 @@ async fn an_award_at_a_table_that_the_backup_lacks_must_be_booked() {
     let jackpots = every_pit_back(&casino).await;
     let refusal = obstacle(&casino).await;
     assert!(refusal.contains("later floor") && refusal.contains("seat 1 $50,000.40"), "{refusal}");
-    casino.apply(floor).await.unwrap();
-    assert!(!obstacle(&casino).await.contains("later floor"));
     assert_eq!(jackpots["claims"][0]["remedy"], "missed-hit N2 1 1 three-sevens-suited");
+    // Its wagers have waited for the floor, and now reach their meter.
+    casino.apply(floor).await.unwrap();
+    let jackpots = every_pit_back(&casino).await;
+    assert!(!obstacle(&casino).await.contains("later floor"));
+    assert_eq!(
+        (&jackpots["claims"][0]["remedy"], &jackpots["suspense"]),
+        (&json!("decide 1 confirm"), &json!("0.00"))
+    );
     book(&casino, jackpots["claims"].as_array().unwrap()).await;
-    operate(&casino, "release 1 --to blazing/main --reason N2").await;
     operate(&casino, "reopen --reason all-booked").await;
     win(&casino, "S1").await;
-    assert_eq!(awards(&casino).await, ["N2 50000.40 owed", "S1 2001.04 owed"]);
+    assert_eq!(awards(&casino).await, ["N2 50000.40 owed", "S1 2000.28 owed"]);
+    commit(&casino, "N2 end\nN2 start 1").await;
+    let table = "N2".parse().unwrap();
+    let round = casino.console(&table).unwrap().table(&table).await.unwrap().round.unwrap();
+    assert_eq!(round.number.0, 2);
     operate(&casino, "audit verify").await;
 
     // The pits tell of that award again, and the books know it.
@@ -99,6 +108,49 @@ async fn an_award_at_a_table_that_the_backup_lacks_must_be_booked() {
     lose_every_node(&mut casino).await;
     restore(&mut casino, "tuesday").await;
     assert_eq!(every_pit_back(&casino).await["claims"], json!([]));
+}
+
+#[tokio::test]
+async fn a_table_that_moved_after_the_backup_brings_its_wagers_from_both_pits() {
+    let mut casino = open().await;
+    operate(&casino, "backup monday").await;
+    commit(&casino, "N1 start 1 2\nN1 end").await;
+    let floor = parse_floor(&floor_text().replace("north-1", "south-1"));
+    casino.apply(floor.clone()).await.unwrap();
+    win(&casino, "N1").await;
+    let before = casino.books("blazing/main").await;
+    lose_every_node(&mut casino).await;
+    restore(&mut casino, "monday").await;
+
+    every_pit_back(&casino).await;
+    casino.apply(floor).await.unwrap();
+    book(&casino, every_pit_back(&casino).await["claims"].as_array().unwrap()).await;
+    operate(&casino, "reopen --reason all-booked").await;
+    assert_eq!(casino.books("blazing/main").await, before);
+    operate(&casino, "audit verify").await;
+}
+
+#[tokio::test]
+async fn a_later_floor_that_changed_nothing_can_be_applied_again() {
+    let mut casino = open().await;
+    operate(&casino, "backup monday").await;
+    casino
+        .apply(parse_floor(&(floor_text() + &SECOND_TABLE.replace("PIT", "north-1"))))
+        .await
+        .unwrap();
+    commit(&casino, "N2 start 1 2\nN2 end").await;
+    casino.apply(parse_floor(&floor_text())).await.unwrap();
+    lose_every_node(&mut casino).await;
+    restore(&mut casino, "monday").await;
+
+    every_pit_back(&casino).await;
+    std::fs::write(casino.dir.path().join("same.toml"), floor_text()).unwrap();
+    assert_eq!(operate(&casino, "apply same.toml").await["applied"], true);
+    assert_eq!(every_pit_back(&casino).await["suspense"], "2.00");
+    let said = pitlink_harness::succeed(&mut casino.command("status").unwrap()).await.unwrap();
+    assert!(said.contains("$2.00 of wagers is in suspense"), "{said}");
+    assert_eq!(operate(&casino, "apply same.toml").await["applied"], false);
+    operate(&casino, "reopen --reason done").await;
 }
 
 #[tokio::test]
@@ -112,6 +164,7 @@ async fn a_dark_pit_that_the_backup_never_knew_is_awaited_too() {
     restore(&mut casino, "monday").await;
     assert!(obstacle(&casino).await.contains("had a later floor"));
     casino.apply(floor).await.unwrap();
+    jackpots_once(&casino, only_missing("north-2", "awaited")).await;
     assert!(obstacle(&casino).await.contains("north-2"));
     casino.run("write-off south-1 --reason mistaken").await.refused("not-awaited");
     operate(&casino, "write-off north-2 --reason never-opened").await;
@@ -207,6 +260,8 @@ async fn a_new_controller_cannot_vouch_for_what_the_old_one_paid() {
     let pit = "north-1".parse().unwrap();
     operate(&casino, "backup monday").await;
     win(&casino, "N1").await;
+    commit(&casino, &"N1 start 1 2\nN1 end\n".repeat(10)).await;
+    let before = casino.books("blazing/main").await;
     casino.agent(&pit).unwrap().kill().await.unwrap();
     lose_every_node(&mut casino).await;
     restore(&mut casino, "monday").await;
@@ -222,6 +277,19 @@ async fn a_new_controller_cannot_vouch_for_what_the_old_one_paid() {
         (&jackpots["claims"][0]["amount"], &jackpots["fenced_pits"]),
         (&json!("50000.20"), &json!(["north-1"]))
     );
+    // And it has sent its window again, so the award has its wager and its hit.
+    assert_eq!(jackpots["claims"][0]["remedy"], "decide 1 confirm");
+    book(&casino, jackpots["claims"].as_array().unwrap()).await;
+    operate(&casino, "reopen --reason done").await;
+    assert_eq!(casino.books("blazing/main").await, before);
+    operate(&casino, "audit verify").await;
+
+    operate(&casino, "backup tuesday").await;
+    lose_every_node(&mut casino).await;
+    restore_nodes(&mut casino, "tuesday").await;
+    assert_eq!(every_pit_back(&casino).await["claims"], json!([]));
+    casino.until_linked().await;
+    assert_eq!(casino.books("blazing/main").await, before);
 }
 
 #[tokio::test]

@@ -108,16 +108,17 @@ structs! {
     TableView { table, version, cursor, round, hits, waits }
     Wait { hit, table, spot }
     TableAnnex { table, version, hits, owed, terms }
-    Briefing { level, on_hold, awaited, reopened, roll }
+    Briefing { level, on_hold, awaited, reopened, roll, awaits_floor }
 
     Handover { counter, method, withheld, reference }
     Payment { amount, by, at, handover, recalled }
     Dues { owed, paid, owed_back }
     DuePosting { hit, change }
-    HitAnnex { hit, version, to_record, payments, dues, amended_from, stray }
+    HitAnnex { hit, version, to_record, payments, dues, amended_from, stray, first_keyed }
+    Miskeying { spot, hand }
 
     Bookmark { epoch, position, hash, floor }
-    Recollection { award, from_tray, payments, backed_out, link }
+    Recollection { award, from_tray, payments, backed_out, link, shortfall, topped_up, first_keyed }
     Roll { cards, certificates, pits }
     Testimony { pit, epoch, position, floor, roll, next_epoch }
     Homecoming { pit, epoch, outbox, remembers }
@@ -137,7 +138,7 @@ structs! {
     Stray { id, number }
     Hold { proven, pits, floor_applied, claims }
     Attendance { presence, outbox, ahead, later_floor }
-    Claim { pit, table, recollection, booked }
+    Claim { pit, table, recollection, booked, top_up }
     ClosedClaim { table, award, hit }
     RecalledRevocation { pit, revocation }
 }

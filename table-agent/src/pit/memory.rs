@@ -101,18 +101,17 @@ impl Pit {
         now: Timestamp,
     ) -> Vec<Answered> {
         self.tenure = tenure.unwrap_or(self.tenure);
+        let briefed = briefing.is_some();
         // A node briefs a pit only once it has heard that pit's bookmark.
         let goes_on = |new: &Bookmark| {
             let old = self.memory.bookmark;
-            briefing.is_some()
-                || old.is_some_and(|it| it.epoch == new.epoch && it.position < new.position)
+            briefed || old.is_some_and(|it| it.epoch == new.epoch && it.position < new.position)
         };
         if let Some(bookmark) = bookmark.filter(goes_on) {
             (self.memory.bookmark, self.memories.bookmark) = (Some(bookmark), Some(bookmark));
         }
         let epoch = update.floor.as_ref().map(|floor| floor.epoch).or(bookmark.map(|it| it.epoch));
-        if let Some(old) =
-            self.memory.birth.as_ref().filter(|_| update.floor.is_some() || briefing.is_some())
+        if let Some(old) = self.memory.birth.as_ref().filter(|_| update.floor.is_some() || briefed)
         {
             let briefing =
                 briefing.unwrap_or(Briefing { roll: self.roll(), ..Briefing::default() });
@@ -120,6 +119,9 @@ impl Pit {
             if new != *old {
                 self.set_birth(new);
             }
+        }
+        if let Some(epoch) = epoch.filter(|_| briefed && self.tenure == Tenure::Fenced) {
+            self.recover_fenced(epoch, now);
         }
         if update.floor.as_ref().zip(self.epoch()).is_some_and(|(new, old)| new.epoch != old) {
             // The restored cluster gives their numbers to other hits.
@@ -179,12 +181,17 @@ impl Pit {
             payments: annex.map(|annex| annex.payments.clone()).unwrap_or_default(),
             backed_out: hit.status() == HitStatus::BackedOut,
             link: Some(hit.link.clone()),
+            shortfall: award.shortfall,
+            topped_up: award.topped_up,
+            first_keyed: annex.and_then(|annex| annex.first_keyed),
         };
         // Books that may lack something take nothing away, not even by a back-out: the award may
         // have been entered again since.
         if let Some(old) = old.filter(|_| annex.is_none() || self.is_on_hold()) {
             new.backed_out = old.backed_out || (new.backed_out && !self.is_on_hold());
             new.payments = std::cmp::max_by_key(old.payments.clone(), new.payments, Vec::len);
+            new.topped_up = new.topped_up.max(old.topped_up);
+            new.first_keyed = new.first_keyed.or(old.first_keyed);
         }
         if Some(&new) != old {
             let all = self.memory.recollections.entry(hit.table.clone()).or_default();
@@ -217,9 +224,9 @@ impl Pit {
         Some(Homecoming { pit: self.name.clone(), epoch, outbox, remembers })
     }
 
-    /// The slot of the next event, once no table has a window left to send.
+    /// The slot of the next event, once no table has a window that it can send.
     pub(crate) fn end_of_backlog(&self) -> Option<Slot> {
-        self.recoveries.is_empty().then_some(self.next_slot)
+        self.recoveries.values().all(|it| it.backlog() == 0).then_some(self.next_slot)
     }
 
     pub(crate) fn has_delivered_up_to(&self, end: Slot) -> bool {

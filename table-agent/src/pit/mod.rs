@@ -111,6 +111,8 @@ pub struct Pit {
     /// What has changed of that.
     memories: Memory,
     tenure: Tenure,
+    /// The epoch that it has sent its windows to while fenced off.
+    served_fenced: Option<Epoch>,
 }
 
 impl Pit {
@@ -136,6 +138,7 @@ impl Pit {
             memory: Memory::default(),
             memories: Memory::default(),
             tenure: Tenure::default(),
+            served_fenced: None,
         }
     }
 

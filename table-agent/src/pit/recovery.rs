@@ -6,15 +6,20 @@
 //!
 //! Only the fact that a table is recovering is stored, not how far it has come. The cluster's view
 //! tells that, so a crash in the middle, or a second restore, is just a new beginning.
+//!
+//! A table that the restored floor lacks is *parked* while a later floor is awaited: it tells of its
+//! awards, and keeps its wagers until they can reach their meter.
 
 use std::collections::VecDeque;
 
 use pitlink_ledger::limits::BATCH_EVENTS_MAX;
 use pitlink_ledger::{
-    Action, Answer, Code, Delivery, Event, EventId, Sequence, TableName, TableView, Timestamp,
+    Action, Answer, Code, Delivery, Epoch, Event, EventId, Sequence, TableName, TableView,
+    Timestamp,
 };
+use pitlink_proto::Tenure;
 
-use super::replay::{Replay, stand_in};
+use super::replay::{Replay, recalls, stand_in};
 use super::{Pit, Retained};
 
 /// One call of [`Pit::read_back`] moves on to no further table once it has read this many events.
@@ -30,12 +35,14 @@ pub(super) struct Recovery {
     queue: VecDeque<Event>,
     /// When the batch on its way was sent, and how many answers are still due.
     pub flight: Option<(Timestamp, usize)>,
+    parked: bool,
 }
 
 impl Recovery {
-    /// Never zero, since the table is not done.
+    /// Zero only while it is parked, since the table is not done.
     pub fn backlog(&self) -> usize {
-        (self.queue.len() + self.replay.as_ref().map_or(0, Replay::unread)).max(1)
+        let unread = self.replay.as_ref().map_or(0, Replay::unread);
+        (self.queue.len() + unread).max(usize::from(!self.parked))
     }
 
     /// Events that cannot overtake one another: they are turned down together, or not at all.
@@ -60,7 +67,8 @@ impl Pit {
     /// Reads what recovering tables will send next. All changes so far must be on `disk`.
     pub fn read_back<D: Retained>(&mut self, disk: &D) -> Result<(), D::Error> {
         let idle = self.recoveries.iter().filter(|(_, recovery)| recovery.queue.is_empty());
-        let mut read = 0;
+        let (mut read, fenced) = (0, self.tenure == Tenure::Fenced);
+        let awaits_floor = self.briefing().is_some_and(|briefing| briefing.awaits_floor);
         for name in idle.map(|(name, _)| name.clone()).collect::<Vec<_>>() {
             if read >= READ_EVENTS_MAX {
                 break;
@@ -70,8 +78,14 @@ impl Pit {
             else {
                 continue;
             };
-            // A table that the restored floor lacks will never have a view.
-            if recovery.view.is_none() && table.spec.is_some() {
+            let paid = self.paid.get(&name).map_or(&[][..], Vec::as_slice);
+            // No view will come to either.
+            let unseen = fenced || table.spec.is_none();
+            let parks = unseen && awaits_floor && recovery.replay.is_none();
+            if !std::mem::replace(&mut recovery.parked, parks) && parks {
+                recovery.queue = recalls(&name, paid).collect();
+            }
+            if parks || (recovery.view.is_none() && !unseen) {
                 continue;
             }
             let replay = match &mut recovery.replay {
@@ -79,13 +93,14 @@ impl Pit {
                 unplanned => {
                     let kept =
                         self.windows.get(&name).map(|it| it.kept.clone()).unwrap_or_default();
-                    let (replay, searched) =
-                        Replay::plan(&name, table, recovery.view.as_ref(), kept, disk)?;
+                    let (replay, searched) = match fenced {
+                        true => (Replay::whole(&name, kept), 0),
+                        false => Replay::plan(&name, table, recovery.view.as_ref(), kept, disk)?,
+                    };
                     read += searched;
                     unplanned.insert(replay)
                 }
             };
-            let paid = self.paid.get(&name).map_or(&[][..], Vec::as_slice);
             recovery.queue = replay.next_page(paid, disk)?.into();
             read += recovery.queue.len();
             if recovery.queue.is_empty() {
@@ -93,6 +108,14 @@ impl Pit {
             }
         }
         Ok(())
+    }
+
+    /// A controller that is fenced off gets no floor, so only its briefing tells it of a restore.
+    pub(super) fn recover_fenced(&mut self, epoch: Epoch, now: Timestamp) {
+        let restored = self.epoch().is_some_and(|ours| ours != epoch);
+        if restored && self.served_fenced.replace(epoch) != Some(epoch) {
+            self.begin_recovery(now);
+        }
     }
 
     pub(super) fn begin_recovery(&mut self, now: Timestamp) {

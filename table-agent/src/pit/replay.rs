@@ -24,7 +24,8 @@ pub(super) struct Replay {
     table: TableName,
     unread: Range<u64>,
     /// The first round that neither the backup nor the replay so far accounts for.
-    due: RoundNumber,
+    /// `None` where that cannot be told.
+    due: Option<RoundNumber>,
     /// The last round that the old cluster had.
     dealt: RoundNumber,
     reported: bool,
@@ -82,7 +83,15 @@ impl Replay {
             _ => latest.number,
         };
         let unread = first..kept.end;
-        Ok((Replay { table: name.clone(), unread, due, dealt, reported: false }, searched))
+        Ok((
+            Replay { table: name.clone(), unread, due: Some(due), dealt, reported: false },
+            searched,
+        ))
+    }
+
+    /// For a controller that is shown no table. The ledger takes what it has already as a repeat.
+    pub fn whole(name: &TableName, unread: Range<u64>) -> Replay {
+        Replay { table: name.clone(), unread, due: None, dealt: RoundNumber(0), reported: false }
     }
 
     pub fn unread(&self) -> usize {
@@ -102,28 +111,33 @@ impl Replay {
                 let number = event.round.number;
                 let lacking = RoundNumber(number.0.saturating_sub(is_start(&event).into()));
                 page.extend(self.lost_through(lacking));
-                self.due = self.due.max(number.next());
+                self.due = self.due.map(|due| due.max(number.next()));
                 page.push(event);
             }
             self.unread.start = end;
         }
         if page.is_empty() && !std::mem::replace(&mut self.reported, true) {
             page.extend(self.lost_through(self.dealt));
-            page.extend(paid.iter().map(|&award| self.report(award.round, Action::Recall(award))));
+            page.extend(recalls(&self.table, paid));
         }
         Ok(page)
     }
 
     fn lost_through(&self, last: RoundNumber) -> Option<Event> {
-        (self.due <= last).then(|| self.report(last, Action::Lost(Lost { first: self.due, last })))
+        let first = self.due.filter(|due| *due <= last)?;
+        Some(report(&self.table, last, Action::Lost(Lost { first, last })))
     }
+}
 
-    fn report(&self, number: RoundNumber, action: Action) -> Event {
-        let (incarnation, sequence) = Default::default();
-        let id = EventId { table: self.table.clone(), incarnation, sequence };
-        let event = Event { id, round: RoundId { number, started_at: Timestamp(0) }, action };
-        Event { id: stand_in(&event), ..event }
-    }
+pub(super) fn recalls(table: &TableName, paid: &[Recall]) -> impl Iterator<Item = Event> {
+    paid.iter().map(|&award| report(table, award.round, Action::Recall(award)))
+}
+
+fn report(table: &TableName, number: RoundNumber, action: Action) -> Event {
+    let (incarnation, sequence) = Default::default();
+    let id = EventId { table: table.clone(), incarnation, sequence };
+    let event = Event { id, round: RoundId { number, started_at: Timestamp(0) }, action };
+    Event { id: stand_in(&event), ..event }
 }
 
 /// The first identity of an incarnation that is the event's 64-bit FNV-1a hash. It must stay the

@@ -126,7 +126,9 @@ impl Pit {
 
     /// Forgets a table that has left the floor, once its events are delivered.
     pub(super) fn drop_if_gone(&mut self, name: &TableName) {
-        if self.tables.get(name).is_some_and(|t| t.spec.is_none()) && self.pending(name) == 0 {
+        if self.tables.get(name).is_some_and(|t| t.spec.is_none() && t.pending.is_empty())
+            && !self.is_recovering(name)
+        {
             self.tables.remove(name);
             self.turns.retain(|turn| turn != name);
             self.changes.views.insert(name.clone(), None);

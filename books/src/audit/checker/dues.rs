@@ -65,6 +65,7 @@ impl DuesBook {
             Fact::Award(award) => recalls && award.doubt.is_some(),
             Fact::Request(request) => match request.operation {
                 Operation::Recollect { .. } => recalls,
+                Operation::MissedHit { round, .. } => recalls && round.is_stray(),
                 Operation::TakeBack { .. } => known && paid < zero && owed <= -paid,
                 Operation::TopUp { .. } => known && owed < zero && paid == zero,
                 _ => false,
