@@ -818,3 +818,45 @@ tests:
       - eval_time: 20m
         alertname: PitlinkBackupLagging
         exp_alerts: []
+
+  - name: PitlinkAwardHeld fires
+    interval: 1m
+    input_series:
+      - {series: 'pitlink_longest_hold_seconds{cluster="c",job="pitlink-node",instance="n1"}', values: 0x18 30+60x8}
+    alert_rule_test:
+      - eval_time: 20m
+        alertname: PitlinkAwardHeld
+        exp_alerts:
+          - exp_labels: {cluster: c, severity: warning}
+            exp_annotations:
+              summary: "A hit that was keyed over a minute ago waits for a silent pit."
+              runbook: docs/alerts.md#pitlinkawardheld
+  - name: PitlinkAwardHeld is quiet
+    interval: 1m
+    input_series:
+      - {series: 'pitlink_longest_hold_seconds{cluster="c",job="pitlink-node",instance="n1"}', values: 0x19 45 0x19}
+    alert_rule_test:
+      - eval_time: 20m
+        alertname: PitlinkAwardHeld
+        exp_alerts: []
+
+  - name: PitlinkPitGivenUp fires
+    interval: 1m
+    input_series:
+      - {series: 'pitlink_pits_given_up_total{cluster="c",job="pitlink-node",instance="n1"}', values: 0x10 1x30}
+    alert_rule_test:
+      - eval_time: 20m
+        alertname: PitlinkPitGivenUp
+        exp_alerts:
+          - exp_labels: {cluster: c, severity: warning}
+            exp_annotations:
+              summary: "A silent pit was given up, and may have a winner who hit first."
+              runbook: docs/alerts.md#pitlinkpitgivenup
+  - name: PitlinkPitGivenUp is quiet
+    interval: 1m
+    input_series:
+      - {series: 'pitlink_pits_given_up_total{cluster="c",job="pitlink-node",instance="n1"}', values: 1x40}
+    alert_rule_test:
+      - eval_time: 20m
+        alertname: PitlinkPitGivenUp
+        exp_alerts: []

@@ -128,6 +128,18 @@ groups:
         annotations:
           summary: "A percentage hit has waited over ten minutes for a supervisor."
           runbook: docs/alerts.md#pitlinkhitundecided
+      - alert: PitlinkAwardHeld
+        expr: max by (cluster) (pitlink_longest_hold_seconds) > 60
+        labels: {severity: warning}
+        annotations:
+          summary: "A hit that was keyed over a minute ago waits for a silent pit."
+          runbook: docs/alerts.md#pitlinkawardheld
+      - alert: PitlinkPitGivenUp
+        expr: max by (cluster) (increase(pitlink_pits_given_up_total[1h])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "A silent pit was given up, and may have a winner who hit first."
+          runbook: docs/alerts.md#pitlinkpitgivenup
       - alert: PitlinkAwardOwed
         expr: max by (cluster) (pitlink_oldest_owed_award_age_seconds) > 3600
         labels: {severity: warning}
