@@ -1,8 +1,8 @@
 //! A journal entry in words: its kind, who made it, and what it says.
 
 use pitlink_ledger::{
-    Action, Adjustment, Entry, Fact, Handover, Hit, Homecoming, Lost, Operation, Origin, Recall,
-    RoundNumber, Stake, TableName, Takeover, Testimony, UserName, Verdict,
+    Action, Adjustment, Entry, Fact, Handover, Hit, Homecoming, Lost, Operation, Origin, PitName,
+    Recall, RoundNumber, Stake, TableName, Takeover, Testimony, UserName, Verdict,
 };
 use pitlink_rules::counted;
 use pitlink_rules::{Money, id_enum};
@@ -45,6 +45,9 @@ id_enum! {
         Witness = "witness",
         Homecoming = "homecoming",
         Controller = "controller",
+        Heard = "heard",
+        SignOff = "sign-off",
+        GiveUp = "give-up",
     }
 }
 
@@ -125,7 +128,8 @@ fn operation(operation: &Operation) -> (Kind, String) {
         format!("{} on the meter and {} in reserve", amount.dollars(), reserve.dollars())
     };
     match operation {
-        Operation::ApplyFloor { floor, over } => {
+        Operation::ApplyFloor { floor, over }
+        | Operation::ApplyAnnexedFloor { floor, over, .. } => {
             let (links, tables) =
                 (counted(floor.links.len(), "link"), counted(floor.tables.len(), "table"));
             (Kind::Floor, format!("version {}: {links}, {tables}", over.next()))
@@ -187,8 +191,22 @@ fn operation(operation: &Operation) -> (Kind, String) {
         Operation::ComeHome(Homecoming { pit, .. }) => {
             (Kind::Homecoming, format!("pit {pit} has told all that it knows"))
         }
+        Operation::Hear { watermarks } => {
+            let up_to = watermarks.values().min().copied().unwrap_or_default();
+            (Kind::Heard, format!("{} up to {up_to}", pits(watermarks.keys())))
+        }
+        Operation::SignOff { pit, .. } => (Kind::SignOff, format!("pit {pit}")),
+        Operation::GiveUp(pit) => (Kind::GiveUp, format!("pit {pit}")),
+        Operation::Lapse { link, pits: silent, .. } => {
+            (Kind::GiveUp, format!("{} on link {link}, at its hold limit", pits(silent.iter())))
+        }
         Operation::TakeOver(Takeover { pit, controller, .. }) => {
             (Kind::Controller, format!("pit {pit}, outbox {:016x}", controller.outbox.0))
         }
     }
+}
+
+fn pits<'a>(names: impl ExactSizeIterator<Item = &'a PitName>) -> String {
+    let noun = if names.len() == 1 { "pit" } else { "pits" };
+    format!("{noun} {}", names.map(PitName::as_str).collect::<Vec<_>>().join(", "))
 }

@@ -3,8 +3,11 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <pthread.h>
 #include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
 #include <sys/syscall.h>
 #include <sys/uio.h>
 #include <unistd.h>
@@ -125,11 +128,20 @@ static int sync_by(long call, int descriptor) {
 EXPORTED int fsync(int descriptor) { return sync_by(SYS_fsync, descriptor); }
 EXPORTED int fdatasync(int descriptor) { return sync_by(SYS_fdatasync, descriptor); }
 
+/* After a power cut the test has a boot id of its own for the process. */
+static bool is_boot_id(const char *path, char own[PATH_MAX]) {
+    if (!control_dir || strcmp(path, "/proc/sys/kernel/random/boot_id") != 0) return false;
+    snprintf(own, PATH_MAX, "%s/boot_id", control_dir);
+    return access(own, F_OK) == 0;
+}
+
 /* A new file starts out unsynced and empty. That also covers what reaches it by calls that cannot be
  * replaced, such as the C library's own writes for `fwrite`. */
 static int open_below(int folder, const char *path, int flags, va_list rest) {
     bool creates = (flags & O_CREAT) || (flags & O_TMPFILE) == O_TMPFILE;
     mode_t mode = creates ? va_arg(rest, mode_t) : 0;
+    char boot_id[PATH_MAX];
+    if (is_boot_id(path, boot_id)) path = boot_id;
     if (!(flags & (O_CREAT | O_TRUNC))) return (int)syscall(SYS_openat, folder, path, flags, mode);
 
     bool is_new = faccessat(folder, path, F_OK, 0) != 0;

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use pitlink_ledger::Floor;
+use pitlink_ledger::{Floor, FloorAnnex};
 use serde::Serialize;
 
-use crate::floor_file::{Change, FloorFile, Note, change_warnings, diff};
+use crate::floor_file::{Change, FloorFile, Note, change_warnings, diff_annexed};
 
 #[derive(Default, Serialize)]
 pub struct Check {
@@ -28,6 +28,10 @@ pub struct Size {
 
 /// A file that cannot be read has that as its one error.
 pub fn check(path: &Path, earlier: Option<&Floor>) -> Check {
+    check_annexed(path, earlier.zip(Some(&FloorAnnex::default())))
+}
+
+pub fn check_annexed(path: &Path, earlier: Option<(&Floor, &FloorAnnex)>) -> Check {
     let mut check = Check { file: path.display().to_string(), ..Check::default() };
     match FloorFile::read(path) {
         Err(error) => {
@@ -38,10 +42,10 @@ pub fn check(path: &Path, earlier: Option<&Floor>) -> Check {
             let floor = file.floor();
             check.size = floor.map(|f| Size { links: f.links.len(), tables: f.tables.len() });
             if let Some((earlier, floor)) = earlier.zip(floor) {
-                let raised = change_warnings(earlier, floor);
+                let raised = change_warnings(earlier.0, floor);
                 check.warnings.extend(raised.iter().map(|finding| file.locate(finding)));
                 check.warnings.sort_by_key(|warning| warning.line);
-                check.changes = Some(diff(earlier, floor));
+                check.changes = Some(diff_annexed(earlier, (floor, file.annex())));
             }
         }
     }

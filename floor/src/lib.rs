@@ -9,4 +9,4 @@ pub mod floor_file;
 pub mod script;
 pub mod text;
 
-pub use check::{Check, Size, check};
+pub use check::{Check, Size, check, check_annexed};

@@ -48,6 +48,8 @@ pub enum Play {
     Cut,
     /// The table has the cluster again, and delivers what it kept.
     Heal,
+    /// An executive gives up waiting for the table.
+    GiveUp,
 }
 
 id_enum! {
@@ -60,6 +62,7 @@ id_enum! {
         End = "end",
         Cut = "cut",
         Heal = "heal",
+        GiveUp = "give-up",
     }
 }
 
@@ -128,13 +131,14 @@ fn play(verb: Verb, words: &[&str]) -> Result<Play, Refusal> {
         (Verb::End, []) => Play::End,
         (Verb::Cut, []) => Play::Cut,
         (Verb::Heal, []) => Play::Heal,
+        (Verb::GiveUp, []) => Play::GiveUp,
         (Verb::Hit, _) => {
             refuse!(Malformed, "`hit` takes a seat and a hand, like `hit 3 three-sevens`.")
         }
         (Verb::Withdraw | Verb::Confirm | Verb::Reject, _) => {
             refuse!(Malformed, "`{verb}` takes one seat, like `{verb} 3` or `{verb} 3/2`.")
         }
-        (Verb::End | Verb::Cut | Verb::Heal, _) => {
+        (Verb::End | Verb::Cut | Verb::Heal | Verb::GiveUp, _) => {
             refuse!(Malformed, "Nothing follows `{verb}`. Begin a comment with #.")
         }
     })

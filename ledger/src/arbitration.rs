@@ -21,7 +21,8 @@
 //! and all of the round's own hits on the meter are decided. The first decision closes those hits,
 //! so no further winner can slip in ahead of one who was promised an amount.
 //!
-//! This module leaves out who may decide a hit, and house prizes, which have no queue.
+//! This module leaves out who may decide a hit, house prizes, which have no queue, and the links on
+//! which the time of keying decides in place of the log: see [`crate::first_keyed`].
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;

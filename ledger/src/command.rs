@@ -1,27 +1,72 @@
 //! What the log carries, and what comes back.
 
+use std::collections::BTreeMap;
+
 use pitlink_rules::{Card, Hand, Money, id_enum};
 
 use crate::{
-    Build, CardDigest, Delivery, Epoch, Floor, FloorVersion, Handover, HitId, Homecoming, Level,
-    LinkName, MeterPath, Origin, PitName, Position, Rank, Recollection, Refusal, RequestId,
-    Revocation, RoundNumber, SiteName, Spot, TableName, Takeover, Testimony, UserName,
+    Action, Build, CardDigest, ClusterTime, Delivery, Epoch, EventId, Floor, FloorAnnex,
+    FloorVersion, Handover, HitId, Homecoming, Instance, Level, LinkName, MeterPath, Origin,
+    PitName, Position, Rank, Recollection, Refusal, RequestId, Revocation, RoundNumber, SiteName,
+    Spot, TableName, Takeover, Testimony, UserName, Watermarks,
 };
 
 /// Sending a command again is always safe: each part carries an identity and acts once.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Command {
     /// Table events from the agent of `pit`. Each gets an answer.
-    Events { pit: PitName, deliveries: Vec<Delivery> },
+    Events {
+        pit: PitName,
+        deliveries: Vec<Delivery>,
+    },
     /// It gets one answer.
     Request(Box<Request>),
     /// The level at which a new cluster begins. It gets no answer, and does nothing later on.
     Found(Level),
     /// Like `Events`, from a controller that has been fenced off.
-    Strays { pit: PitName, deliveries: Vec<Delivery> },
+    Strays {
+        pit: PitName,
+        deliveries: Vec<Delivery>,
+    },
+    Timed(Box<Timed>),
+}
+
+/// A command that may enter a hit, with the cluster's clock as its node read it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Timed {
+    pub now: ClusterTime,
+    /// When an agent says that it took each of these events.
+    pub keyed: BTreeMap<EventId, ClusterTime>,
+    pub command: Command,
 }
 
 impl Command {
+    #[must_use]
+    pub fn timed(self, now: ClusterTime, keyed: BTreeMap<EventId, ClusterTime>) -> Command {
+        Command::Timed(Box::new(Timed { now, keyed, command: self }))
+    }
+
+    /// What it asks, without any time.
+    pub fn untimed(&self) -> &Command {
+        match self {
+            Command::Timed(timed) => timed.command.untimed(),
+            other => other,
+        }
+    }
+
+    /// Whether it needs to be [`Timed`], for a first-keyed link to place its hit.
+    pub fn may_enter_hit(&self) -> bool {
+        match self {
+            Command::Events { deliveries, .. } | Command::Strays { deliveries, .. } => {
+                deliveries.iter().any(|it| matches!(it.event.action, Action::Hit(_)))
+            }
+            Command::Request(request) => {
+                matches!(request.operation, Operation::MissedHit { .. } | Operation::Amend { .. })
+            }
+            Command::Found(_) | Command::Timed(_) => false,
+        }
+    }
+
     /// The level whose rules it takes to apply it. A node that lacks them would stop at it.
     pub fn level(&self) -> Level {
         match self {
@@ -29,6 +74,7 @@ impl Command {
             Command::Strays { .. } => Level::ONE,
             Command::Request(request) => request.operation.level(),
             Command::Found(level) => Level::ONE.max(*level),
+            Command::Timed(timed) => Level::ONE.max(timed.command.level()),
         }
     }
 }
@@ -157,6 +203,30 @@ pub enum Operation {
     },
     ComeHome(Homecoming),
     TakeOver(Takeover),
+    /// The journal has it as `ApplyFloor`, with the annex in its entry's. A plain `ApplyFloor` comes
+    /// from a client that knows of no annex, and leaves the one in force.
+    ApplyAnnexedFloor {
+        floor: Floor,
+        over: FloorVersion,
+        annex: FloorAnnex,
+    },
+    /// No award is to wait for this pit, until it is heard again.
+    GiveUp(PitName),
+    /// Only a node may ask this and the next two.
+    Hear {
+        watermarks: Watermarks,
+    },
+    /// This controller stops with no round open, and starts none until it is back.
+    SignOff {
+        pit: PitName,
+        instance: Instance,
+    },
+    /// By `now`, these pits have held an award for the link's `hold_limit`.
+    Lapse {
+        link: LinkName,
+        pits: Vec<PitName>,
+        now: ClusterTime,
+    },
 }
 
 impl Operation {
@@ -174,7 +244,12 @@ impl Operation {
             | Operation::Witness(_)
             | Operation::Recollect { .. }
             | Operation::ComeHome(_)
-            | Operation::TakeOver(_) => Level::ONE,
+            | Operation::TakeOver(_)
+            | Operation::ApplyAnnexedFloor { .. }
+            | Operation::GiveUp(_)
+            | Operation::Hear { .. }
+            | Operation::SignOff { .. }
+            | Operation::Lapse { .. } => Level::ONE,
             _ => Level::ZERO,
         }
     }

@@ -9,7 +9,8 @@ use pitlink_rules::{Hand, Money, id_enum};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    CageName, Hit, HitId, HitState, Position, Spot, TableName, Timestamp, UserName, WinFlags,
+    CageName, Dating, Hit, HitId, HitState, Position, Spot, TableName, Timestamp, UserName,
+    WinFlags,
 };
 
 id_enum! {
@@ -150,7 +151,9 @@ pub struct HitAnnex {
     pub amended_from: Option<HitId>,
     /// It came from a controller that no longer had the table, so it may have been keyed twice.
     pub stray: bool,
-    pub first_keyed: Option<Miskeying>,
+    pub miskeyed: Option<Miskeying>,
+    /// On a first-keyed link.
+    pub dating: Option<Dating>,
 }
 
 /// What the dealer keyed for a hit that was then amended. A restore brings that back.

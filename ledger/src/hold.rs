@@ -3,13 +3,13 @@
 //! A restore puts it on, and so does a pit that has seen more than the cluster has. It is lifted only
 //! once every pit has told what it knows, and all of that is in the books.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use pitlink_rules::{Money, id_enum};
 
 use crate::{
     CardPrint, Epoch, FloorVersion, Hit, HitId, HitState, Level, LinkName, Miskeying, OutboxId,
-    Payment, PitName, Position, Recall, Revocation, TableName, faults,
+    Payment, PitName, Position, Recall, Revocation, RoundNumber, TableName, Timestamp, faults,
 };
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -32,6 +32,8 @@ pub struct Attendance {
     pub ahead: Option<Position>,
     /// It had a later floor than the books.
     pub later_floor: bool,
+    /// Its other outboxes that have seen more than the books, and have yet to tell it.
+    pub witnesses: BTreeSet<OutboxId>,
 }
 
 id_enum! {
@@ -55,7 +57,9 @@ pub struct Recollection {
     pub link: Option<LinkName>,
     pub shortfall: Money,
     pub topped_up: Money,
-    pub first_keyed: Option<Miskeying>,
+    pub miskeyed: Option<Miskeying>,
+    /// By the table's clock. `None` where only the award is remembered.
+    pub keyed_at: Option<Timestamp>,
 }
 
 /// A recollection that the books do not bear out.
@@ -74,7 +78,7 @@ pub struct Claim {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ClosedClaim {
     pub table: TableName,
-    pub award: Recall,
+    pub recollection: Recollection,
     /// `None` if it was overruled.
     pub hit: Option<HitId>,
 }
@@ -104,6 +108,7 @@ pub struct Testimony {
     pub roll: Roll,
     /// For the cluster to go on under, if the pits could not otherwise tell that it went back.
     pub next_epoch: Epoch,
+    pub outbox: OutboxId,
 }
 
 /// A pit has delivered all that it has from before the hold.
@@ -129,6 +134,8 @@ pub struct Briefing {
     pub roll: Roll,
     /// A pit has had a later floor than the cluster's, and none has been applied since.
     pub awaits_floor: bool,
+    /// One of the pit's links is first-keyed.
+    pub first_keyed: bool,
 }
 
 impl Recollection {
@@ -142,8 +149,38 @@ impl Recollection {
             link: None,
             shortfall: Money::ZERO,
             topped_up: Money::ZERO,
-            first_keyed: None,
+            miskeyed: None,
+            keyed_at: None,
         }
+    }
+
+    /// Whether it is surely of this hit of its table, whatever the amounts.
+    pub fn is_of(&self, hit: &Hit) -> bool {
+        (self.award.spot, self.award.hand) == (hit.spot, hit.hand)
+            && self.was_keyed(hit.round, hit.keyed_at)
+    }
+
+    /// Whether it is, unless another hit surely is: an executive may have entered that hand again.
+    pub fn may_be_of(&self, hit: &Hit) -> bool {
+        let Recall { round, spot, hand, .. } = self.award;
+        let in_round = match self.keyed_at {
+            Some(_) => round == hit.round && !round.is_stray(),
+            None => round == hit.round || hit.round.is_stray(),
+        };
+        self.is_of(hit) || (in_round && (spot, hand) == (hit.spot, hit.hand))
+    }
+
+    pub(crate) fn was_keyed(&self, round: RoundNumber, at: Timestamp) -> bool {
+        let own = self.award.round;
+        self.keyed_at == Some(at) && (own == round || own.is_stray() || round.is_stray())
+    }
+
+    pub(crate) fn is_same_award(&self, other: &Recollection) -> bool {
+        let same_round = match self.keyed_at.and(other.keyed_at) {
+            Some(at) => self.was_keyed(other.award.round, at),
+            None => self.award.round == other.award.round,
+        };
+        same_round && Recall { round: other.award.round, ..self.award } == other.award
     }
 }
 
@@ -166,26 +203,27 @@ impl Claim {
         })
     }
 
-    pub fn is_for(&self, table: &TableName, award: Recall) -> bool {
-        self.table == *table && self.recollection.award.is_same_award(award)
+    pub(crate) fn is_for(&self, table: &TableName, award: &Recollection) -> bool {
+        self.table == *table && self.recollection.is_same_award(award)
+    }
+
+    /// Whether confirming this hit would book it.
+    pub fn is_booked_by(&self, hit: &Hit) -> bool {
+        let recalled =
+            hit.doubt.and_then(|doubt| doubt.paid) == Some(self.recollection.award.amount);
+        self.table == hit.table && recalled && self.recollection.may_be_of(hit)
     }
 
     /// Of two tellings of one award, under its own round and with every payment.
     pub(crate) fn absorb(&mut self, mut later: Claim) {
         let (old, new) = (&mut self.recollection, &mut later.recollection);
         new.award.round = new.award.round.min(old.award.round);
+        new.miskeyed = new.miskeyed.or(old.miskeyed);
+        new.topped_up = new.topped_up.max(old.topped_up);
         if new.payments.len() < old.payments.len() {
             new.payments = std::mem::take(&mut old.payments);
         }
         *self = later;
-    }
-}
-
-impl Recall {
-    /// An award that is filed under a stray round is remembered under its own as well.
-    pub(crate) fn is_same_award(self, other: Recall) -> bool {
-        let refiled = self.round.is_stray() || other.round.is_stray();
-        Recall { round: other.round, ..self } == other && (refiled || self.round == other.round)
     }
 }
 
@@ -196,12 +234,22 @@ impl Hit {
     }
 }
 
+impl Attendance {
+    /// A pit is back only with each of its controllers that is known to have seen more.
+    pub fn state(&self) -> Presence {
+        match self.presence {
+            Presence::Back if !self.witnesses.is_empty() => Presence::Awaited,
+            presence => presence,
+        }
+    }
+}
+
 impl Hold {
     /// The pits that keep the jackpots closed.
     pub fn missing(&self) -> impl Iterator<Item = (&PitName, &Attendance)> {
         let missing = [Presence::Awaited, Presence::Stranger];
         let awaits = !faults::planted("blind-reopening");
-        self.pits.iter().filter(move |(_, it)| awaits && missing.contains(&it.presence))
+        self.pits.iter().filter(move |(_, it)| awaits && missing.contains(&it.state()))
     }
 
     /// A pit whose floor was later than the books', while no floor has been applied since.

@@ -7,9 +7,9 @@ use std::time::Duration;
 use pitlink_rules::Money;
 
 use crate::{
-    Answer, Books, Controls, DuePosting, Dues, Event, Ground, Hit, HitId, Level, LinkKind,
-    LinkName, LinkSpec, MeterPath, Operation, Origin, PitName, Position, Refusal, RequestId,
-    RoundNumber, SiteName, Timestamp, UserName,
+    Answer, Books, Controls, Dating, DuePosting, Dues, Event, FloorAnnex, Ground, Hit, HitId,
+    Level, LinkKind, LinkName, LinkSpec, MeterPath, Operation, Origin, PitName, Position, Refusal,
+    RequestId, RoundNumber, SiteName, Timestamp, UserName,
 };
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,11 +45,16 @@ pub struct Annex {
     pub all_dues: Option<Dues>,
     /// The stray round that the entry is filed under, in place of the one that it names.
     pub round: Option<RoundNumber>,
+    /// Of the floor that the entry applies, unless it is empty.
+    pub floor: Option<FloorAnnex>,
+    /// Of the hit that it puts in the queue of a first-keyed link.
+    pub dating: Option<Dating>,
 }
 
 impl Annex {
     pub(crate) fn extend(&mut self, more: Annex) {
-        let Annex { level, grounds, tray_pay, dues, all_dues, round } = more;
+        let Annex { level, grounds, tray_pay, dues, all_dues, round, floor, dating } = more;
+        (self.floor, self.dating) = (floor.or(self.floor.take()), dating.or(self.dating));
         self.dues.extend(dues);
         (self.all_dues, self.round) = (all_dues.or(self.all_dues), round.or(self.round));
         self.level = level.or(self.level);

@@ -29,6 +29,8 @@ pub struct Ledger {
     pub(crate) hit_annexes: BTreeMap<HitId, HitAnnex>,
     /// The tables on the floor, by pit.
     pub(crate) pits: BTreeMap<PitName, BTreeSet<TableName>>,
+    /// The pits that have a table on each link.
+    pub(crate) link_pits: BTreeMap<LinkName, BTreeSet<PitName>>,
     pub(crate) changes: Changes,
     pub(crate) annexes: Annexes,
 }
@@ -190,8 +192,12 @@ impl Ledger {
     pub(crate) fn index_pits(&mut self) {
         self.tables.sort_unstable_keys();
         self.pits.clear();
+        self.link_pits.clear();
         for table in self.tables.values().filter(|table| !table.retired) {
             self.pits.entry(table.spec.pit.clone()).or_default().insert(table.spec.name.clone());
+            for link in &table.spec.sensors {
+                self.link_pits.entry(link.clone()).or_default().insert(table.spec.pit.clone());
+            }
         }
     }
 

@@ -51,9 +51,11 @@ impl Operation {
     /// What a reader of level 0 finds in the journal in its place, if that has no such operation.
     pub fn stand_in(&self) -> Option<Operation> {
         let topic = match self {
-            Operation::Upgrade(_) | Operation::RecordBuild(_) | Operation::TakeOver(_) => {
-                Topic::Membership
-            }
+            Operation::Upgrade(_)
+            | Operation::RecordBuild(_)
+            | Operation::TakeOver(_)
+            | Operation::Hear { .. }
+            | Operation::SignOff { .. } => Topic::Membership,
             Operation::Pay { .. } | Operation::Recollect { .. } | Operation::ComeHome(_) => {
                 Topic::Backup
             }

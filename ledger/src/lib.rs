@@ -15,10 +15,12 @@ pub mod arbitration;
 mod books;
 mod cause;
 mod changes;
+mod clock;
 mod command;
 mod dues;
 mod event;
 pub mod faults;
+mod first_keyed;
 mod floor;
 mod history;
 mod hit;
@@ -43,16 +45,18 @@ mod view;
 pub use books::{Balance, Books};
 pub use cause::Ground;
 pub use changes::{Annexes, Changes};
+pub use clock::ClusterTime;
 pub use command::{
-    Adjustment, AdjustmentKind, Answer, Command, Operation, Request, Topic, Verdict,
+    Adjustment, AdjustmentKind, Answer, Command, Operation, Request, Timed, Topic, Verdict,
 };
 pub use dues::{
     Counter, DuePosting, Dues, Handover, HitAnnex, Method, Miskeying, Payment, PaymentStatus,
 };
 pub use event::{Action, Delivery, Event, EventId, Keying, Lost, Recall, RoundId, Stake, Start};
+pub use first_keyed::{Absence, BetweenTables, Dating, Hearing, Holdup, Watermarks};
 pub use floor::{
-    Controls, Finding, FixedPays, Floor, LinkKind, LinkSpec, LinkTerms, MeterSpec, Order, Profile,
-    SideBetSpec, Subject, TableSpec, WinFlags,
+    Controls, Finding, FixedPays, Floor, FloorAnnex, LinkKind, LinkSpec, LinkTerms, MeterSpec,
+    Order, Profile, SideBetSpec, Subject, TableSpec, WinFlags,
 };
 pub use history::{Fault, History, MemoryHistory};
 pub use hit::{Award, Decision, Doubt, Hit, HitState, HitStatus, Working};

@@ -13,6 +13,7 @@ pub const WAGER_MAX: Money = Money::from_dollars(10_000);
 pub const AMOUNT_MAX: Money = Money::from_dollars(1_000_000_000);
 pub const BOOKS_MAX: Money = Money::from_micros(1_000_000_000_000_000_000);
 pub const OFFLINE_LIMIT_MAX: Duration = Duration::from_secs(24 * 60 * 60);
+pub const HOLD_LIMIT_MAX: Duration = Duration::from_secs(24 * 60 * 60);
 pub const LINKS_MAX: usize = 1_000;
 pub const TABLES_MAX: usize = 100_000;
 pub const STAFF_MAX: usize = 10_000;
@@ -54,6 +55,8 @@ pub const STRAY_ROUNDS_FROM: u64 = 1_000_000_000_000;
 pub(crate) const PITS_NAMED_MAX: usize = 20;
 /// Pits unknown to the books that one witness can make them wait for.
 pub(crate) const PITS_RECALLED_MAX: usize = 100;
+/// Former controllers of one pit that a hold waits for.
+pub(crate) const WITNESSES_MAX: usize = 8;
 /// Recalled awards that may wait to be booked.
 pub(crate) const CLAIMS_MAX: usize = 10_000;
 pub(crate) const PAYMENTS_RECALLED_MAX: usize = 16;

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use pitlink_rules::Money;
 
 use crate::{
-    ClosedClaim, Dues, HitId, Hold, Instance, MeterPath, OutboxId, Past, PitName, Position,
-    RecalledRevocation, TableName,
+    ClosedClaim, ClusterTime, Dues, FloorAnnex, Hearing, HitId, Hold, Instance, MeterPath,
+    OutboxId, Past, PitName, Position, RecalledRevocation, TableName,
 };
 
 /// It is one stored row, which an ordinary round leaves alone. At level 0 it is the default.
@@ -24,6 +24,10 @@ pub struct Supplement {
     pub reopened: Position,
     pub closed_claims: Vec<ClosedClaim>,
     pub recalled_revocations: Vec<RecalledRevocation>,
+    pub floor: FloorAnnex,
+    /// The latest time that has been entered.
+    pub clock: ClusterTime,
+    pub hearings: BTreeMap<PitName, Hearing>,
 }
 
 /// A table's awards that are owed, or owed back. Never empty.

@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use pitlink_rules::{MeterName, Money};
 
-use crate::limits::OWED_LISTED_MAX;
+use crate::limits::{OWED_LISTED_MAX, PITS_NAMED_MAX};
 use crate::{
     Books, Briefing, Cursor, Epoch, Floor, FloorVersion, FormerTerms, Hit, HitAnnex, HitId,
-    HitState, Ledger, LinkKind, LinkName, MeterPath, PitName, Position, Presence, Roll, Round,
-    Spot, Supplement, Table, TableName, arbitration,
+    HitState, Holdup, Ledger, LinkKind, LinkName, MeterPath, PitName, Position, Presence, Roll,
+    Round, Spot, Supplement, Table, TableName, arbitration,
 };
 
 /// The part of the floor that one pit needs: its tables and their links.
@@ -71,6 +71,8 @@ pub struct TableAnnex {
     pub owed: Option<Vec<Hit>>,
     /// Those that the view's rounds were dealt on.
     pub terms: Vec<FormerTerms>,
+    /// Of the view's hits. Each names the first of its pits.
+    pub holdups: Vec<Holdup>,
 }
 
 /// Why a confirmed hit has no amount yet: the hit at this table and spot is undecided.
@@ -181,12 +183,16 @@ impl Ledger {
         let terms = self.supplement.pasts.get(name).into_iter().flat_map(|past| &past.terms);
         let terms: Vec<_> =
             terms.filter(|it| rounds().any(|round| it.cover(round))).cloned().collect();
+        let holdups = table.hits.iter().filter_map(|id| self.holdup(self.hits.get(id)?));
+        let mut holdups: Vec<_> = holdups.collect();
+        holdups.iter_mut().for_each(|holdup| holdup.pits.truncate(PITS_NAMED_MAX));
         (list_owed || !hits.is_empty() || !terms.is_empty()).then(|| TableAnnex {
             table: name.clone(),
             version: table.version,
             owed: list_owed.then(|| owed().filter_map(|id| self.hits.get(id)).cloned().collect()),
             hits,
             terms,
+            holdups,
         })
     }
 
@@ -199,8 +205,9 @@ impl Ledger {
         Briefing {
             level: self.level(),
             on_hold: self.head.reconciling,
-            awaited: attendance.is_some_and(|it| it.presence != Presence::Back),
+            awaited: attendance.is_some_and(|it| it.state() != Presence::Back),
             reopened: *reopened,
+            first_keyed: self.first_keyed_links(pit).next().is_some(),
             awaits_floor: hold.as_ref().is_some_and(|hold| hold.floor_witness().is_some()),
             roll: Roll {
                 cards: cards.map(|card| card.print()).collect(),

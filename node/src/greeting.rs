@@ -55,8 +55,8 @@ impl Greeting {
                 format!("Pit {pit} has seen entry {position}, hash {hash}, which the books lack.");
             tracing::warn!(%pit, %position, "a pit has seen more than the cluster; the jackpots are closed");
             if state.replica.level() > Level::ZERO {
-                let (pit, roll) = (pit.clone(), self.roll);
-                let testimony = Testimony { pit, epoch, position, floor, roll, next_epoch };
+                let (pit, roll, outbox) = (pit.clone(), self.roll, self.controller.outbox);
+                let testimony = Testimony { pit, epoch, position, floor, roll, next_epoch, outbox };
                 state.enter(Operation::Witness(testimony), reason).await?;
             } else if same_epoch {
                 state.enter(Operation::Restore(next_epoch), reason).await?;

@@ -30,7 +30,7 @@ pub(crate) async fn come_home(state: &State, homecoming: Homecoming) -> Result<(
     let ledger = state.replica.ledger().await;
     let hold =
         ledger.supplement().hold.as_ref().filter(|_| ledger.head().epoch == homecoming.epoch);
-    let presence = hold.and_then(|hold| Some(hold.pits.get(&homecoming.pit)?.presence));
+    let presence = hold.and_then(|hold| Some(hold.pits.get(&homecoming.pit)?.state()));
     drop(ledger);
     if presence.is_none_or(|presence| presence == Presence::Back) {
         return Ok(());

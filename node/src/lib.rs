@@ -13,6 +13,7 @@ mod config;
 mod fanout;
 mod follow_service;
 mod greeting;
+mod hearing;
 mod homecoming;
 mod metrics;
 mod observer;

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::time::Duration;
 
-use pitlink_ledger::{Finding, Floor, HitId, Origin, RequestId, Subject};
+use pitlink_ledger::{Finding, Floor, FloorAnnex, HitId, Origin, RequestId, Subject};
 use pitlink_proto::pb::operator_service_server::OperatorService;
 use pitlink_proto::tls::{Peer, Role};
 use pitlink_proto::{Submission, Wire, pb};
@@ -83,6 +83,9 @@ impl OperatorService for State {
         Ok(Response::new(pb::GetFloorResponse {
             version: ledger.head().floor_version.0,
             floor: ledger.floor().to_wire(),
+            annex: Some(&ledger.supplement().floor)
+                .filter(|it| **it != FloorAnnex::default())
+                .map(Wire::to_wire),
             errors: errors.into_iter().map(floor_error).collect(),
         }))
     }

@@ -6,11 +6,13 @@
 
 use std::time::Duration;
 
-use pitlink_raft::Replica;
 use tokio::sync::watch;
 use tokio::time::{Instant, sleep};
 use tonic_health::ServingStatus;
 use tonic_health::server::HealthReporter;
+
+use crate::hearing;
+use crate::state::State;
 
 const PULSE_INTERVAL: Duration = Duration::from_millis(200);
 const CHECK_TIMEOUT: Duration = Duration::from_millis(1_500);
@@ -22,15 +24,11 @@ pub(crate) enum Contact {
 }
 
 /// Runs until it is dropped, and sends the result of every check, changed or not.
-pub(crate) async fn watch(
-    replica: Replica,
-    contact: watch::Sender<Contact>,
-    health: HealthReporter,
-) {
+pub(crate) async fn watch(state: State, contact: watch::Sender<Contact>, health: HealthReporter) {
     loop {
-        let now = match replica.barrier(Instant::now() + CHECK_TIMEOUT).await {
-            Ok(()) => Contact::UpToDate,
-            Err(_) => Contact::NoQuorum,
+        let now = match state.replica.barrier(Instant::now() + CHECK_TIMEOUT).await {
+            Ok(()) if hearing::find_the_time(&state).await.is_ok() => Contact::UpToDate,
+            _ => Contact::NoQuorum,
         };
         if contact.send_replace(now) != now {
             match now {

@@ -26,7 +26,7 @@ use crate::overview::Overview;
 use crate::quorum::{self, Contact};
 use crate::state::State;
 use crate::{
-    Config, access, admin_service, backup_service, build, follow_service, upgrade_service,
+    Config, access, admin_service, backup_service, build, follow_service, hearing, upgrade_service,
 };
 
 const HAND_OVER_TIMEOUT: Duration = Duration::from_secs(2);
@@ -85,6 +85,7 @@ impl Node {
             replica,
             fanout: observer.fanout.clone(),
             tally: observer.tally.clone(),
+            hearsay: Arc::default(),
             revoked: observer.revoked.subscribe(),
             contact,
             closing,
@@ -104,15 +105,17 @@ impl Node {
         let serving = tls::server()
             .add_routes(routes(&state, &health)?)
             .serve_with_incoming(tls::accept(listener, credentials));
-        let watching = quorum::watch(state.replica.clone(), contact_sender, health.clone());
+        let watching = quorum::watch(state.clone(), contact_sender, health.clone());
         let (beating, replica) = (state.fanout.clone().beat(), state.replica.clone());
         let recording = build::keep_on_record(state.clone());
+        let (hearing, lapsing) =
+            (hearing::pass_on(state.clone()), hearing::watch_limits(state.clone()));
         let mut tasks = JoinSet::new();
         tasks.spawn(async move { format!("the server ended: {:?}", serving.await) });
         tasks.spawn(async move {
             tokio::select! {
                 cause = replica.stopped() => cause.to_string(),
-                _ = async { tokio::join!(watching, beating, recording) } => "a background task ended".into(),
+                _ = async { tokio::join!(watching, beating, recording, hearing, lapsing) } => "a background task ended".into(),
             }
         });
         if let Some(serving) = overview.map(|overview| overview.serve(state.clone())) {

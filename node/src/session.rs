@@ -7,7 +7,8 @@ use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
 use pitlink_ledger::limits::BATCH_EVENTS_MAX;
 use pitlink_ledger::{
-    Answer, Command, Controller, Homecoming, Ledger, Level, PitName, Refusal, faults, refusal,
+    Absence, Answer, Command, Controller, Homecoming, Ledger, Level, Operation, PitName, Refusal,
+    faults, refusal,
 };
 use pitlink_proto::{Tenure, Wire, pb};
 use tokio::sync::{Semaphore, mpsc};
@@ -16,6 +17,7 @@ use tonic::{Status, Streaming};
 
 use crate::fanout::Subscription;
 use crate::greeting::{self, Greeting};
+use crate::hearing::Signaller;
 use crate::homecoming::{self, Lull};
 use crate::quorum::Contact;
 use crate::salvage;
@@ -42,6 +44,7 @@ pub(crate) struct Session {
     told_tenure: Tenure,
     briefing_due: bool,
     lull: Lull,
+    signaller: Signaller,
 }
 
 impl Session {
@@ -57,6 +60,7 @@ impl Session {
             tenure,
             told_tenure,
             briefing_due: false,
+            signaller: Signaller::default(),
             lull,
         }
     }
@@ -114,17 +118,20 @@ impl Session {
                     request = requests.message(),
                         if listening && in_flight.len() < REQUESTS_IN_FLIGHT_MAX =>
                     {
-                        let Some(pb::SessionRequest { deliveries, word }) = request? else {
+                        let Some(pb::SessionRequest { deliveries, word, keyed }) = request? else {
                             listening = false;
                             break;
                         };
                         if !deliveries.is_empty() {
                             let (command, answers) = self.read(deliveries)?;
+                            let command = self.state.time(command, Wire::from_wire(keyed)?).await?;
                             let allowance = self.subscription.allowance();
                             in_flight.push(commit(self.state.clone(), allowance, command, answers));
                         }
+                        self.take_uptime(word.as_ref());
                         match word.and_then(|word| word.kind) {
                             Some(pb::word::Kind::Echo(beat)) => self.take_echo(beat),
+                            Some(pb::word::Kind::SignOff(_)) => return self.sign_off().await,
                             Some(word) => break self.take_word(word).await?,
                             None => {}
                         }
@@ -149,7 +156,9 @@ impl Session {
     async fn greet(&mut self, requests: &mut Streaming<pb::SessionRequest>) -> Result<(), Status> {
         let first = timeout(READER_PATIENCE, requests.message()).await;
         let first = first.map_err(|_| Status::deadline_exceeded("The agent sent no greeting."))?;
-        let greeting = Greeting::read(first?.unwrap_or_default())?;
+        let first = first?.unwrap_or_default();
+        self.take_uptime(first.word.as_ref());
+        let greeting = Greeting::read(first)?;
         self.controller = Some(greeting.controller);
         self.subscription.attend(greeting.controller.instance);
         self.tenure = greeting.hear(&self.state, &self.pit).await?;
@@ -168,6 +177,26 @@ impl Session {
             .echoed(self.began + Duration::from_millis(beat).min(self.began.elapsed()));
     }
 
+    fn take_uptime(&mut self, word: Option<&pb::Word>) {
+        if let Some(millis) = word.and_then(|word| word.uptime) {
+            self.signaller.take_uptime(&self.state, Duration::from_millis(millis));
+        }
+    }
+
+    /// Only once for each takeover, so that no agent can make the log grow by it.
+    async fn sign_off(&self) -> Result<(), Status> {
+        let ledger = self.state.replica.ledger().await;
+        let absence = ledger.supplement().hearings.get(&self.pit).and_then(|it| it.absence);
+        drop(ledger);
+        let due = self.tenure == Tenure::Holding && absence != Some(Absence::SignedOff);
+        let Some(Controller { instance, .. }) = self.controller.filter(|_| due) else {
+            return Ok(());
+        };
+        self.state
+            .enter(Operation::SignOff { pit: self.pit.clone(), instance }, String::new())
+            .await
+    }
+
     async fn take_word(&self, word: pb::word::Kind) -> Result<(), Status> {
         let (state, pit) = (&self.state, &self.pit);
         match word {
@@ -180,7 +209,12 @@ impl Session {
                 }
                 homecoming::come_home(state, told).await
             }
-            pb::word::Kind::Greeting(_) | pb::word::Kind::Echo(_) => Ok(()),
+            pb::word::Kind::Watermark(watermark) if self.tenure == Tenure::Holding => {
+                let now = state.replica.clock().now().unwrap_or_default();
+                state.hearsay.add(pit, now.min(watermark.into()));
+                Ok(())
+            }
+            _ => Ok(()),
         }
     }
 
@@ -241,6 +275,11 @@ impl Session {
         }
         if self.tenure != Tenure::Fenced {
             views.add(&ledger, news, response);
+        }
+        if self.controller.is_some() {
+            let wanted = ledger.word_wanted(&self.pit).filter(|_| self.tenure == Tenure::Holding);
+            response.time =
+                self.signaller.next(&self.state, wanted, response.pulse.is_some()).to_wire();
         }
         if self.controller.is_some() && *response != pb::SessionResponse::default() {
             response.bookmark = replica.bookmark(&ledger).to_wire();

@@ -1,9 +1,13 @@
 //! What a node's services share, and the steps that they have in common.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
-use pitlink_ledger::{Answer, ClusterName, Command, Fault, Hit, NodeId, Operation, Origin, Topic};
+use pitlink_ledger::{
+    Answer, ClusterName, ClusterTime, Command, EventId, Fault, Hit, HitState, Level, NodeId,
+    Operation, Origin, Topic,
+};
 use pitlink_proto::Submission;
 use pitlink_proto::tls::Credentials;
 use pitlink_raft::{Archive, Replica, Unavailable};
@@ -13,6 +17,7 @@ use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
 use crate::fanout::Fanout;
+use crate::hearing::{self, Hearsay};
 use crate::observer::Revoked;
 use crate::quorum::Contact;
 use crate::tally::Tally;
@@ -29,6 +34,7 @@ pub(crate) struct State {
     pub replica: Replica,
     pub fanout: Arc<Fanout>,
     pub tally: Arc<Tally>,
+    pub hearsay: Arc<Hearsay>,
     pub revoked: watch::Receiver<Revoked>,
     pub contact: watch::Receiver<Contact>,
     /// Cancelled when the node begins to shut down.
@@ -58,6 +64,18 @@ impl State {
         })
     }
 
+    /// Gives a command the time, if it may need that. `keyed` is what its agent says of its hits.
+    pub async fn time(
+        &self,
+        command: Command,
+        keyed: BTreeMap<EventId, ClusterTime>,
+    ) -> Result<Command, Status> {
+        if self.replica.level() == Level::ZERO || !command.may_enter_hit() {
+            return Ok(command);
+        }
+        Ok(command.timed(hearing::find_the_time(self).await?, keyed))
+    }
+
     /// Commits a submission. Returns its answer and the hit that it concerns, as that now stands.
     pub async fn submit(
         &self,
@@ -67,17 +85,25 @@ impl State {
         let cluster = self.cluster.clone();
         let request = blocking(move || submission.into_request(origin, &cluster)).await?;
         let id = request.id;
-        let answer = self.propose(&Command::Request(Box::new(request))).await?.pop();
+        let command = self.time(Command::Request(Box::new(request)), BTreeMap::new()).await?;
+        let answer = self.propose(&command).await?.pop();
         let answer = answer.ok_or_else(|| Status::internal("The request got no answer."))?;
         if let Some(refusal) = &answer.refusal {
             tracing::info!(request = %id, code = %refusal.code, "request refused");
         }
         let Some(position) = answer.position else { return Ok((answer, None)) };
-        let hit = self.read_archive(move |archive| {
-            let entry = archive.journal(position, 1)?.pop();
-            entry.and_then(|row| row.entry.hit).map_or(Ok(None), |hit| archive.hit(hit))
-        });
-        Ok((answer, hit.await?))
+        let read_hit = || {
+            self.read_archive(move |archive| {
+                let entry = archive.journal(position, 1)?.pop();
+                entry.and_then(|row| row.entry.hit).map_or(Ok(None), |hit| archive.hit(hit))
+            })
+        };
+        let hit = read_hit().await?;
+        let Some(waiting) = hit.as_ref().filter(|hit| hit.state == HitState::Waiting) else {
+            return Ok((answer, hit));
+        };
+        hearing::await_answers(self, waiting.id).await;
+        Ok((answer, read_hit().await?))
     }
 
     /// Puts something that this node has seen or done in the journal. Once it is there, this

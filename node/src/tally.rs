@@ -19,6 +19,7 @@ pub(crate) struct Tally {
     awards: IntCounter,
     shortfalls: IntCounter,
     covers: IntCounter,
+    given_up: IntCounter,
     refusals: IntCounterVec,
 }
 
@@ -47,11 +48,14 @@ impl Tally {
                         self.shortfalls.inc();
                     }
                 }
-                Fact::Request(request) if entry.refusal.is_none() => {
-                    if let Operation::Upgrade(_) = request.operation {
+                Fact::Request(request) if entry.refusal.is_none() => match &request.operation {
+                    Operation::Upgrade(_) => {
                         tracing::info!(level = ledger.level().0, "a rules level is in force");
                     }
-                }
+                    Operation::GiveUp(_) => self.given_up.inc(),
+                    Operation::Lapse { pits, .. } => self.given_up.inc_by(pits.len() as u64),
+                    _ => {}
+                },
                 _ => {}
             }
             if let Some(refusal) = &entry.refusal {
@@ -95,6 +99,10 @@ impl Tally {
             covers: counter(
                 "pitlink_house_covers_total",
                 "Times that the house made up what a progressive meter lacked.",
+            )?,
+            given_up: counter(
+                "pitlink_pits_given_up_total",
+                "Times that a silent pit was given up.",
             )?,
             refusals,
             registry,

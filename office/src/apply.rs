@@ -2,8 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use pitlink_floor::floor_file::{Change, FloorFile, Note, change_warnings, diff};
-use pitlink_ledger::{Finding, Floor, FloorVersion, Level, Operation, Subject, refusal};
+use pitlink_floor::floor_file::{Change, FloorFile, Note, change_warnings, diff_annexed};
+use pitlink_ledger::{
+    Finding, Floor, FloorAnnex, FloorVersion, Level, LinkSpec, Operation, Subject, refusal,
+};
 use pitlink_proto::{Submission, pb};
 use serde::Serialize;
 
@@ -47,7 +49,8 @@ pub async fn apply(
     };
     if let Some(floor) = file.floor() {
         let client = connect.client()?;
-        let (version, current, errors) = client.floor(Some(floor)).await?;
+        let (version, (current, current_annex), errors) = client.annexed_floor(Some(floor)).await?;
+        let annex = file.annex();
         if let Some(over) = over.filter(|over| *over != version) {
             let remedy = "Look at the changes again with --dry-run.";
             anyhow::bail!(refusal!(
@@ -56,7 +59,7 @@ pub async fn apply(
             ));
         }
         report.version = Some(version);
-        report.changes = diff(&current, floor);
+        report.changes = diff_annexed((&current, &current_annex), (floor, annex));
         report.errors.extend(errors.into_iter().map(|error| locate(file, error)));
         report.warnings.extend(change_warnings(&current, floor).iter().map(|w| file.locate(w)));
         let Survey { versions, jackpots, .. } = Admin::connect(connect)?.survey().await?;
@@ -64,13 +67,19 @@ pub async fn apply(
             .warnings
             .extend(silent_pits(&versions, &current, floor).iter().map(|w| file.locate(w)));
 
+        report.warnings.extend(old_agents(&versions, floor, annex).iter().map(|w| file.locate(w)));
+
         // The newest floor of a lost history may be the very one that the books have.
         let awaited = jackpots.is_some_and(|it| it.later_floor_at.is_some());
         if mode == Mode::Apply
             && report.errors.is_empty()
             && (!report.changes.is_empty() || awaited)
         {
-            let apply = Operation::ApplyFloor { floor: floor.clone(), over: version };
+            let (floor, annex, over) = (floor.clone(), annex.clone(), version);
+            let apply = match [&annex, &current_annex] == [&FloorAnnex::default(); 2] {
+                true => Operation::ApplyFloor { floor, over },
+                false => Operation::ApplyAnnexedFloor { floor, over, annex },
+            };
             client.submit(&Submission::new(apply)).await?;
             (report.applied, report.version) = (true, Some(version.next()));
         }
@@ -104,6 +113,27 @@ fn silent_pits(versions: &Versions, old: &Floor, new: &Floor) -> Vec<Finding> {
         Some(Finding { subject: Subject::Floor, key: "table", message })
     };
     silent.filter_map(warning).collect()
+}
+
+/// A warning for each first-keyed link that has pits which cannot say how far they have delivered.
+fn old_agents(versions: &Versions, floor: &Floor, annex: &FloorAnnex) -> Vec<Finding> {
+    let is_old =
+        |it: &&AgentBuild| it.build.as_ref().is_some_and(|it| it.newest_level == Level::ZERO);
+    let old: BTreeSet<_> = versions.agents.iter().filter(is_old).map(|it| &it.pit).collect();
+    let tables: Vec<_> = floor.tables.iter().filter(|table| old.contains(&table.pit)).collect();
+    let warning = |(index, link): (usize, &LinkSpec)| {
+        let name = &link.name;
+        let on_link = tables.iter().filter(|table| table.sensors.contains(name));
+        let pits = Vec::from_iter(on_link.map(|it| it.pit.to_string()).collect::<BTreeSet<_>>());
+        let message = format!(
+            "Upgrade the agent of {}. Until then its hits on link {name} count as keyed when they \
+             arrive, and an award waits for it until it is given up.",
+            listed("pit", &pits)
+        );
+        let finding = Finding { subject: Subject::Link(index), key: "between_tables", message };
+        (annex.first_keyed.contains_key(name) && !pits.is_empty()).then_some(finding)
+    };
+    floor.links.iter().enumerate().filter_map(warning).collect()
 }
 
 fn locate(file: &FloorFile, error: pb::FloorError) -> Note {

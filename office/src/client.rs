@@ -10,7 +10,8 @@ use std::time::Duration;
 use anyhow::{Context, bail, ensure};
 use pitlink_floor::config_file;
 use pitlink_ledger::{
-    Answer, Books, Floor, FloorVersion, Hit, HitAnnex, MeterReading, Position, RequestId, refusal,
+    Answer, Books, Floor, FloorAnnex, FloorVersion, Hit, HitAnnex, MeterReading, Position,
+    RequestId, refusal,
 };
 use pitlink_proto::pb::operator_service_client::OperatorServiceClient;
 use pitlink_proto::tls::{self, Address, Credentials, TlsFiles};
@@ -179,9 +180,18 @@ impl Client {
         &self,
         proposed: Option<&Floor>,
     ) -> anyhow::Result<(FloorVersion, Floor, Vec<pb::FloorError>)> {
+        let (version, (floor, _), errors) = self.annexed_floor(proposed).await?;
+        Ok((version, floor, errors))
+    }
+
+    pub(crate) async fn annexed_floor(
+        &self,
+        proposed: Option<&Floor>,
+    ) -> anyhow::Result<(FloorVersion, (Floor, FloorAnnex), Vec<pb::FloorError>)> {
         let request = &pb::GetFloorRequest { proposed: proposed.map(Wire::to_wire) };
         let response = self.call(|mut n| async move { n.get_floor(request.clone()).await }).await?;
-        Ok((response.version.into(), Floor::from_wire(response.floor)?, response.errors))
+        let annex = FloorAnnex::from_wire(response.annex.unwrap_or_default())?;
+        Ok((response.version.into(), (Floor::from_wire(response.floor)?, annex), response.errors))
     }
 
     pub async fn meters(&self) -> anyhow::Result<Readings> {

@@ -1,10 +1,11 @@
 //! Whether the jackpots are open, and all that stands between closed ones and their reopening.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use pitlink_ledger::{
-    Claim, Dues, Hit, HitId, Hold, PitName, Position, Presence, Recall, RoundNumber, Spot,
-    TableName,
+    Absence, Claim, Dues, Hearing, Hit, HitId, Hold, Holdup, LinkName, PitName, Position, Presence,
+    Recall, RoundNumber, Spot, TableName,
 };
 use pitlink_proto::{Malformed, Wire, pb};
 use pitlink_rules::{Hand, Money};
@@ -29,6 +30,10 @@ pub struct Jackpots {
     pub dues: Dues,
     /// The wagers that no link has taken.
     pub suspense: Money,
+    /// The awards of first-keyed links that wait for nothing but pits.
+    pub held: Vec<HeldAward>,
+    /// The pits that some first-keyed link does not wait for.
+    pub absent_pits: Vec<AbsentPit>,
     /// At level 0 the books keep no list of what is missing.
     #[serde(skip)]
     pub(crate) unchecked: bool,
@@ -44,6 +49,23 @@ pub struct PitAhead {
 pub struct MissingPit {
     pub pit: PitName,
     pub state: Presence,
+}
+
+#[derive(Serialize)]
+pub struct HeldAward {
+    pub hit: HitId,
+    pub link: LinkName,
+    pub pits: Vec<PitName>,
+    /// Until they are given up.
+    pub seconds_left: u64,
+}
+
+#[derive(Serialize)]
+pub struct AbsentPit {
+    pub pit: PitName,
+    pub state: Absence,
+    /// Those whose limit it has outlasted. Empty if no link waits for it.
+    pub links: Vec<LinkName>,
 }
 
 /// An award that a table recalls, and that the books do not have as it does.
@@ -73,8 +95,22 @@ impl Jackpots {
             .iter()
             .filter_map(|(pit, it)| Some(PitAhead { pit: pit.clone(), has_seen: it.ahead? }));
         let missing =
-            hold.missing().map(|(pit, it)| MissingPit { pit: pit.clone(), state: it.presence });
+            hold.missing().map(|(pit, it)| MissingPit { pit: pit.clone(), state: it.state() });
+        let held = Vec::<Holdup>::from_wire(told.holdups)?.into_iter().map(|it| HeldAward {
+            seconds_left: it.left(told.clock.into()).as_secs(),
+            hit: it.hit,
+            link: it.link,
+            pits: it.pits,
+        });
+        let absent = BTreeMap::<PitName, Hearing>::from_wire(told.absent)?.into_iter();
+        let absent = absent.map(|(pit, it)| AbsentPit {
+            pit,
+            state: it.absence.unwrap_or(Absence::GivenUp),
+            links: it.lapsed.into_iter().filter(|_| it.absence.is_none()).collect(),
+        });
         Ok(Jackpots {
+            held: held.collect(),
+            absent_pits: absent.collect(),
             closed: told.closed,
             pits_ahead: ahead.collect(),
             missing_pits: missing.collect(),
@@ -122,11 +158,8 @@ impl OpenClaim {
     fn new(claim: &Claim, in_doubt: &[Hit]) -> OpenClaim {
         let Claim { pit, table, recollection, booked, top_up } = claim;
         let Recall { round, spot, hand, amount } = recollection.award;
-        let recalled = |hit: &Hit| hit.doubt.is_some_and(|it| it.paid.is_some());
-        let undecided = in_doubt.iter().find(|hit| {
-            claim.is_for(&hit.table, hit.recalled_at(amount))
-                && (hit.round == round || recalled(hit))
-        });
+        let hits = || in_doubt.iter().filter(|hit| claim.is_booked_by(hit));
+        let undecided = hits().find(|hit| recollection.is_of(hit)).or(hits().next());
         let remedy = match (booked, undecided) {
             (Some(hit), _) if *top_up > Money::ZERO => format!("top-up {hit} --amount {top_up}"),
             (Some(hit), _) => format!("back-out {hit}"),
@@ -154,6 +187,29 @@ impl fmt::Display for Jackpots {
         if !self.fenced_pits.is_empty() {
             let pits: Vec<_> = self.fenced_pits.iter().map(PitName::to_string).collect();
             writeln!(f, "\nA second controller is FENCED off in {}.", listed("pit", &pits))?;
+        }
+        for HeldAward { hit, link, pits, seconds_left } in &self.held {
+            let pits = listed("pit", &pits.iter().map(PitName::to_string).collect::<Vec<_>>());
+            let (minutes, seconds) = (seconds_left / 60, seconds_left % 60);
+            writeln!(
+                f,
+                "\nHit {hit} on link {link} WAITS for {pits}, at most {minutes}:{seconds:02}."
+            )?;
+            writeln!(f, "  An executive can end the wait with `pitlink give-up`.")?;
+        }
+        for (state, words) in [(Absence::SignedOff, "Signed off"), (Absence::GivenUp, "Given up")] {
+            let pits = self.absent_pits.iter().filter(|it| it.state == state);
+            let named = |AbsentPit { pit, links, .. }: &AbsentPit| match &links[..] {
+                [] => pit.to_string(),
+                _ => format!(
+                    "{pit} (on {})",
+                    listed("link", &links.iter().map(LinkName::to_string).collect::<Vec<_>>())
+                ),
+            };
+            let pits: Vec<_> = pits.map(named).collect();
+            if !pits.is_empty() {
+                writeln!(f, "\n{words}, and not waited for: {}.", listed("pit", &pits))?;
+            }
         }
         if self.dues.are_open() {
             let (owed, back) = (self.dues.owed.dollars(), self.dues.owed_back.dollars());

@@ -10,6 +10,7 @@ mod hash;
 mod journal;
 mod submission;
 pub mod tls;
+mod uptime;
 mod wire;
 mod witness;
 
@@ -17,6 +18,7 @@ pub use announcement::{announce, announced};
 pub use hash::JournalHash;
 pub use journal::{JournalCopy, JournalRow, UnreadableEntry};
 pub use submission::{CardToken, Submission};
+pub use uptime::{BootId, Setting, TimeSignal, Uptime};
 pub use wire::{Annexed, Malformed, Record, Wire};
 pub use witness::{Attendant, Bookmark, Tenure};
 

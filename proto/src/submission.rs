@@ -112,7 +112,7 @@ impl fmt::Debug for pb::Submission {
     }
 }
 
-fn random() -> u128 {
+pub(crate) fn random() -> u128 {
     let mut bytes = [0; 16];
     SystemRandom::new().fill(&mut bytes).expect("the operating system gives random bytes");
     u128::from_be_bytes(bytes)

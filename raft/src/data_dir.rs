@@ -5,6 +5,7 @@
 //! ticket     leave to create the databases; the first start uses it up
 //! log/       the Raft log and the vote
 //! state/N/   the applied state; each installed snapshot takes the next N
+//! clock      the setting of the cluster's clock, which only a reboot loses
 //! scratch/   snapshots on their way in or out
 //! ```
 //!

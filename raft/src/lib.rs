@@ -13,6 +13,7 @@
 
 mod backup;
 mod batch;
+mod clock;
 mod condition;
 mod data_dir;
 mod error;
@@ -37,6 +38,7 @@ pub use backup::{
     Restoration,
 };
 pub use batch::COMMAND_BYTES_MAX;
+pub use clock::Clock;
 pub use data_dir::{prepare_founder, prepare_joiner, require_level};
 pub use error::{MembershipError, StartError, TooLong, TransferError, Unavailable};
 pub use limits::DARK_MAX;

@@ -23,6 +23,8 @@ use crate::pit::{OUTBOX_EVENTS_MAX, Pit, WINDOW_EVENTS_MAX};
 
 /// How long a shutdown waits for the requests in hand.
 const DRAIN_PATIENCE: Duration = Duration::from_secs(2);
+/// How long it then tries to sign off.
+const SIGN_OFF_PATIENCE: Duration = Duration::from_secs(3);
 /// How long it then waits for the outbox to close.
 const CLOSE_PATIENCE: Duration = Duration::from_secs(10);
 
@@ -134,6 +136,8 @@ impl Agent {
         if tokio::time::timeout(DRAIN_PATIENCE, &mut self.server).await.is_err() {
             self.server.abort();
         }
+        let signing_off = self.engine.ask(|reply| Message::SignOff { reply });
+        tokio::time::timeout(SIGN_OFF_PATIENCE, signing_off).await.ok();
         self.tasks.shutdown().await;
         let closing = async {
             self.engine.tell(Message::Stop).await;

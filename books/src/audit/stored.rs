@@ -141,7 +141,10 @@ impl<'a, S: Source> StoredHits<'a, S> {
         };
         // A table's recall after a restore may add to a doubt, but neither makes nor lifts one.
         let doubt = stored.doubt.and(made.doubt.or(stored.doubt));
-        if (Hit { state, doubt, version: made.version, ..stored.clone() }) != *made {
+        // A fixed pay that is booked from a claim keeps the time of its lost keying.
+        let claimed = made.missed && made.round.is_stray() && made.share().is_none();
+        let keyed_at = if claimed { made.keyed_at } else { stored.keyed_at };
+        if (Hit { state, doubt, keyed_at, version: made.version, ..stored.clone() }) != *made {
             return Err(differs(made.id, at));
         }
         if sequel != Sequel::default() {

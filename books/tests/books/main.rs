@@ -5,6 +5,7 @@
 
 mod days;
 mod exceptions;
+mod first_keyed;
 mod forgeries;
 mod levels;
 mod recorded;

@@ -8,10 +8,14 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, ensure};
 use futures_util::future::try_join_all;
-use pitlink_ledger::{Action, NodeId, Position, Seat, Sensor, Stake, Start, TableSpec};
+use pitlink_ledger::{
+    Action, Build, Controller, Instance, NodeId, OutboxId, Position, Roll, Seat, Sensor, Stake,
+    Start, TableSpec,
+};
 use pitlink_proto::pb::agent_service_client::AgentServiceClient;
+use pitlink_proto::pb::word::Kind as Word;
 use pitlink_proto::tls::{self, Credentials, Role};
-use pitlink_proto::{Wire, pb};
+use pitlink_proto::{Tenure, Uptime, Wire, announce, pb};
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tonic::Streaming;
@@ -38,6 +42,28 @@ struct Table {
 pub struct Session {
     up: mpsc::UnboundedSender<pb::SessionRequest>,
     pub down: Streaming<pb::SessionResponse>,
+}
+
+impl Session {
+    /// A closed stream shows itself on the way down.
+    pub fn send(&self, request: pb::SessionRequest) {
+        let _ = self.up.send(request);
+    }
+
+    /// The next message, to which it replies as an agent with no hit on its way would.
+    pub async fn answered(&mut self) -> anyhow::Result<pb::SessionResponse> {
+        let response = self.down.message().await?.context("the stream ended")?;
+        let echo = response.pulse.map(|pulse| Word::Echo(pulse.beat));
+        let asked = response.time.filter(|signal| signal.wanted.is_some());
+        let watermark = asked.map(|signal| Word::Watermark(signal.now));
+        echo.into_iter().chain(watermark).for_each(|word| self.send(say(word)));
+        Ok(response)
+    }
+}
+
+fn say(word: Word) -> pb::SessionRequest {
+    let word = pb::Word { kind: Some(word), uptime: Some(Uptime::now().elapsed.to_wire()) };
+    pb::SessionRequest { word: Some(word), ..Default::default() }
 }
 
 /// A START GAME that has committed.
@@ -78,14 +104,37 @@ impl Pit {
         })
     }
 
-    /// Opens a stream, and sends again whatever has no answer.
-    pub async fn connect(&self, node: NodeId) -> anyhow::Result<Session> {
+    pub fn start_action(&self) -> anyhow::Result<Action> {
+        Ok(Action::from_wire(self.start.clone())?)
+    }
+
+    async fn open(&self, node: NodeId, greeting: Option<Word>) -> anyhow::Result<Session> {
         let channel = tls::channel(&nodes::address(node)?, &self.credentials, Some(node));
         let (up, requests) = mpsc::unbounded_channel();
-        let down = AgentServiceClient::new(channel)
-            .session(UnboundedReceiverStream::new(requests))
-            .await?;
-        let session = Session { up, down: down.into_inner() };
+        let mut requests = tonic::Request::new(UnboundedReceiverStream::new(requests));
+        if let Some(greeting) = greeting {
+            announce(&Build::this(), requests.metadata_mut());
+            up.send(say(greeting))?;
+        }
+        let down = AgentServiceClient::new(channel).session(requests).await?;
+        Ok(Session { up, down: down.into_inner() })
+    }
+
+    /// Opens a stream as a controller that can be asked for its watermark.
+    pub async fn greet(&self, node: NodeId) -> anyhow::Result<Session> {
+        let controller = Controller { instance: Instance(rand::random()), outbox: OutboxId(1) };
+        let (controller, tenure, roll) =
+            (controller.to_wire(), Tenure::Untried.to_wire(), Roll::default().to_wire());
+        self.open(
+            node,
+            Some(Word::Greeting(pb::Greeting { controller, tenure, roll, bookmark: None })),
+        )
+        .await
+    }
+
+    /// Opens a stream, and sends again whatever has no answer.
+    pub async fn connect(&self, node: NodeId) -> anyhow::Result<Session> {
+        let session = self.open(node, None).await?;
         self.send(
             &session,
             (0..self.tables.len()).filter(|index| self.tables[*index].sent.is_some()),
@@ -120,8 +169,7 @@ impl Pit {
             add(2 * rounds - 1, *rounds, self.start.clone());
         }
         if !deliveries.is_empty() {
-            // A closed stream shows itself on the way down.
-            let _ = session.up.send(pb::SessionRequest { deliveries, word: None });
+            session.send(pb::SessionRequest { deliveries, ..Default::default() });
         }
     }
 

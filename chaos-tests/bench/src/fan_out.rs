@@ -13,8 +13,8 @@ use crate::nodes::{Nodes, TABLES_IN_A_PIT};
 use crate::report::{Report, Target};
 use crate::samples::Durations;
 
-const TABLES: usize = 10_000;
-const ROUND: Duration = Duration::from_secs(30);
+pub const TABLES: usize = 10_000;
+pub const ROUND: Duration = Duration::from_secs(30);
 /// How long the pits go on listening after the last round.
 const TAIL: Duration = Duration::from_secs(2);
 

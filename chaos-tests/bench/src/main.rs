@@ -5,6 +5,7 @@ mod dealing;
 mod etcd;
 mod fan_out;
 mod history;
+mod hold;
 mod nodes;
 mod report;
 mod samples;
@@ -48,6 +49,8 @@ enum Part {
     Transfer,
     /// From a wager to every pit, with 10,000 tables
     FanOut,
+    /// What a first-keyed link adds to a swipe, with the same tables
+    Hold,
     /// From a swipe to a payable award, with 80 ms between sites
     Confirm,
     /// Latency, throughput and a backlog through a real agent
@@ -105,6 +108,7 @@ async fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
             Part::Etcd => against_etcd::compare(&bench, &mut report).await?,
             Part::Transfer => against_etcd::transfer(&bench, &mut report).await?,
             Part::FanOut => fan_out::measure(&bench, &mut report).await?,
+            Part::Hold => hold::measure(&bench, &mut report).await?,
             Part::Confirm => through_agent::confirm(&bench, &mut report).await?,
             Part::Agent => through_agent::measure(&bench, &mut report).await?,
             Part::History => history::measure(&bench, &mut report).await?,

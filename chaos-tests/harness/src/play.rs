@@ -2,8 +2,9 @@
 
 use pitlink::replay::{Outcome, RefusedLine};
 use pitlink_floor::script::{self, Play, Step};
-use pitlink_ledger::{Code, Refusal};
+use pitlink_ledger::{Code, Operation, Refusal};
 use pitlink_local::Party;
+use pitlink_proto::Submission;
 
 use crate::Casino;
 
@@ -42,6 +43,11 @@ impl Casino {
             Play::Cut => {
                 self.network.isolate(&pit);
                 return console.until_cut_off().await.map(drop);
+            }
+            Play::GiveUp => {
+                let give_up = Submission::new(Operation::GiveUp(self.pit_of(&table)?.clone()));
+                let (card, reason) = (Some(self.executive.clone()), "scripted".to_owned());
+                return self.client.submit(&Submission { card, reason, ..give_up }).await.map(drop);
             }
             Play::Heal => {
                 self.network.change(|from, to| [from, to].contains(&&pit), |link| link.cut = false);

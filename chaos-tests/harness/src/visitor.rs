@@ -104,7 +104,7 @@ impl Session {
         &mut self,
         deliveries: Vec<pb::Delivery>,
     ) -> Result<Vec<pb::Acknowledgement>> {
-        self.up.send(pb::SessionRequest { deliveries, word: None }).await?;
+        self.up.send(pb::SessionRequest { deliveries, ..Default::default() }).await?;
         let answered = async {
             loop {
                 let acknowledgements = self.read().await?.acknowledgements;

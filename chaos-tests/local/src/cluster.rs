@@ -8,7 +8,7 @@ use std::time::Duration;
 use anyhow::{Context, ensure};
 use futures_util::future::try_join_all;
 use pitlink_layout::{self as layout, Layout};
-use pitlink_ledger::{Floor, NodeId, Operation, PitName, Rank, SiteName, TableName};
+use pitlink_ledger::{Floor, FloorAnnex, NodeId, Operation, PitName, Rank, SiteName, TableName};
 use pitlink_node::{Dial, Snapshots, TimingPreset};
 use pitlink_office::admin::Admin;
 use pitlink_office::client::{Client, ClientConfig};
@@ -151,6 +151,13 @@ impl Cluster {
             self.pit_console(pit)?.until_linked().await?;
         }
         Ok(())
+    }
+
+    /// Gives the floor in force these settings. They stay through [`Cluster::apply`].
+    pub async fn annex(&self, annex: FloorAnnex) -> anyhow::Result<()> {
+        let (over, floor, _) = self.client.floor(None).await?;
+        let apply = Operation::ApplyAnnexedFloor { floor, over, annex };
+        self.client.submit(&Submission::new(apply)).await.map(drop)
     }
 
     pub async fn apply(&mut self, floor: Floor) -> anyhow::Result<()> {

@@ -4,16 +4,19 @@ use std::time::Duration;
 
 use pitlink_ledger::limits::{AMOUNT_MAX, WAGER_MAX};
 use pitlink_ledger::{
-    Action, Adjustment, AdjustmentKind, Balance, Epoch, FixedPays, Floor, FloorVersion, Handover,
-    Hit, HitId, Incarnation, Keying, Level, Lost, MeterPath, Miskeying, Operation, Order, Origin,
-    Payment, Position, Rank, Recall, Recollection, Request, Revocation, Roll, RoundNumber,
-    Sequence, Testimony, Timestamp, Topic, Verdict,
+    Action, Adjustment, AdjustmentKind, Balance, ClusterTime, Controller, Epoch, FixedPays, Floor,
+    FloorVersion, Handover, Hit, HitId, Incarnation, Instance, Keying, Level, Lost, MeterPath,
+    Miskeying, Operation, Order, Origin, OutboxId, Payment, Position, Rank, Recall, Recollection,
+    Request, Revocation, Roll, RoundNumber, Sequence, Takeover, Testimony, Timestamp, Topic,
+    Verdict,
 };
 use pitlink_rules::{BaseGame, Hand, Money};
 use proptest::prelude::*;
 
 use crate::ledger::floors::{add_levels, house, levels, link, meter, table};
-use crate::ledger::{Casino, EXECUTIVE, FIXED, FULL, SOUTH_SUPERVISOR, TENTH, money, parse, path};
+use crate::ledger::{
+    Casino, EXECUTIVE, FIXED, FULL, SOUTH_SUPERVISOR, TENTH, Times, money, parse, path, second,
+};
 
 const TABLES: [&str; 4] = ["N1", "N2", "S1", "S2"];
 const LINKS: [&str; 6] = ["blazing", "levels", "small", "empty", "prize", "other-prize"];
@@ -45,6 +48,9 @@ pub fn play_from(level: Level, log: &[Choices], mut check: impl FnMut(&mut Casin
     });
     let first_floor = casino.floor.clone();
     for mut choices in log.iter().cloned() {
+        if casino.replica.ledger.level() > Level::ZERO && log.len() % 2 == 1 {
+            choices.keep_time(&mut casino);
+        }
         match choices.below(27) {
             0..=10 => choices.event(&mut casino, &first_floor),
             11..=18 => choices.request(&mut casino),
@@ -228,9 +234,10 @@ impl Choices {
                     from_tray: hit.share().is_none(),
                     link: self.of(&[None, Some(hit.link.clone()), Some(parse("small"))]),
                     award: hit.recalled_at(amount),
+                    keyed_at: self.of(&[None, Some(hit.keyed_at)]),
                     shortfall: self.of(&[money("0"), other]),
                     topped_up: self.of(&[money("0"), money("1"), other]),
-                    first_keyed: self
+                    miskeyed: self
                         .of(&[None, Some(Miskeying { spot: parse("1"), hand: hit.hand })]),
                 }];
                 casino.relay(Operation::Recollect { pit, table: hit.table, awards })
@@ -242,11 +249,45 @@ impl Choices {
                 floor: FloorVersion(self.of(&[0, 0, u64::MAX])),
                 roll: Roll::default(),
                 next_epoch: Epoch(epoch.0.wrapping_add(1)),
+                outbox: OutboxId(1),
             })),
             (4, _) => casino.ask(Operation::WriteOff(pit)),
             (5 | 6, _) => casino.ask(Operation::Overrule(pit)),
             (7, _) => casino.ask(Operation::Reopen),
             _ => casino.come_home(name),
+        };
+    }
+
+    /// Before each command, in half of the logs: the clock moves, and now and then a pit's standing.
+    fn keep_time(&mut self, casino: &mut Casino) {
+        let Some(Times { now, .. }) = casino.times else {
+            casino.times = Some(Times { now: second(1_000), keyed: None });
+            return drop(casino.make_first_keyed(&["blazing", "small"], Duration::from_secs(20)));
+        };
+        let now =
+            if self.below(100) == 0 { now.next_era() } else { now.after(Duration::from_secs(1)) };
+        let earlier = ClusterTime(now.0 - self.of(&[0, 0, 2_000, 10_000, 500_000]));
+        let keyed = self.of(&[Some(earlier), Some(earlier), None, Some(ClusterTime(u64::MAX))]);
+        casino.times = Some(Times { now, keyed });
+        let name = self.of(&["north", "south"]);
+        let holder = casino.replica.ledger.supplement().controllers.get(name).map(|it| it.instance);
+        let (pit, instance) = (parse(name), Instance(self.of(&[1, 2])));
+        match self.below(64) {
+            0..12 => casino.relay(Operation::Hear { watermarks: [(pit, earlier)].into() }),
+            12..16 => {
+                casino.relay(Operation::Lapse { link: parse("blazing"), pits: vec![pit], now })
+            }
+            16 => casino.ask(Operation::GiveUp(pit)),
+            17 => casino.relay(Operation::SignOff { pit, instance }),
+            18 | 19 => {
+                let controller = Controller { instance, outbox: OutboxId(1) };
+                casino.relay(Operation::TakeOver(Takeover { pit, controller, over: holder }))
+            }
+            20 => casino.make_first_keyed(
+                &["blazing", "levels", "prize"][self.below(2)..2 + self.below(2)],
+                Duration::ZERO,
+            ),
+            _ => return,
         };
     }
 

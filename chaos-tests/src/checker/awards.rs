@@ -19,6 +19,11 @@ pub fn replay<'a>(history: &'a History, found: &mut Findings) -> Model<'a> {
                 play(&mut model, entry, act, found);
                 due.extend(model.settle(position));
             }
+            Fact::Word(word) if entry.refusal.is_none() => {
+                report_unpaid(&mut due, found);
+                model.hearings.take(word);
+                due.extend(model.settle(position));
+            }
             Fact::Award { hit, .. } if !paid.insert(*hit) => {
                 found.add(Property::PaidOnce, format!("entry {position} pays hit {hit} again"));
             }
@@ -34,7 +39,7 @@ pub fn replay<'a>(history: &'a History, found: &mut Findings) -> Model<'a> {
                     found.add(Property::AwardAmount, detail);
                 }
             }
-            Fact::Housekeeping | Fact::Foreign(_) => {}
+            Fact::Word(_) | Fact::Housekeeping | Fact::Foreign(_) => {}
         }
     }
     report_unpaid(&mut due, found);
@@ -43,7 +48,7 @@ pub fn replay<'a>(history: &'a History, found: &mut Findings) -> Model<'a> {
 
 fn play<'a>(model: &mut Model<'a>, entry: &Entry, act: &'a Act, found: &mut Findings) {
     let (position, newest) = (entry.position, model.hits.len() as u64 + 1);
-    let fault = match (model.play(act), &entry.refusal) {
+    let fault = match (model.play(act, entry.date), &entry.refusal) {
         (Some(()), Some(code)) => format!("refuses {act} ({code}), which the rules allow"),
         (None, None) => format!("allows {act}, which the rules forbid"),
         (Some(()), None) if matches!(act, Act::Key { .. }) && entry.hit != Some(newest) => {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Findings, Property};
-use crate::history::{Act, Call, Entry, Fact, History, Moment, Outcome, Position};
+use crate::history::{Act, Call, Entry, Fact, History, Moment, Outcome, Position, Span};
 
 /// All that is known of one act. It has several calls if it was tried again.
 #[derive(Default)]
@@ -23,6 +23,13 @@ impl Trace<'_> {
     /// The earliest moment at which it can have taken effect.
     pub fn invoked(&self) -> Option<Moment> {
         self.unrefused().map(|call| call.span.from).min()
+    }
+
+    /// Between which moments its table took it. A call without an answer may act at any later time.
+    pub fn taken_within(&self) -> Option<Span> {
+        let end =
+            |call: &&Call| if call.outcome.is_acknowledged() { call.span.to } else { Moment::MAX };
+        Some(Span { from: self.invoked()?, to: self.unrefused().map(end).max()? })
     }
 
     fn unrefused(&self) -> impl Iterator<Item = &&Call> {
@@ -49,7 +56,7 @@ pub fn check<'a>(history: &'a History, found: &mut Findings) -> Acts<'a> {
             Fact::Foreign(what) => {
                 found.add(Property::CountedOnce, format!("nobody asked for {position}: {what}"));
             }
-            Fact::Award { .. } | Fact::Housekeeping => {}
+            Fact::Award { .. } | Fact::Word(_) | Fact::Housekeeping => {}
         }
     }
 

@@ -1,7 +1,7 @@
 //! A hit as the model knows it.
 
 use super::meter::Reseed;
-use crate::history::{HitNumber, Micros, Round, Spot};
+use crate::history::{Date, HitNumber, Micros, Round, Spot};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum State {
@@ -35,4 +35,9 @@ pub struct Hit {
     pub winners: Vec<HitNumber>,
     pub queued_behind_another: bool,
     pub shared_its_round: bool,
+    /// On a first-keyed link, as are the next two.
+    pub date: Option<Date>,
+    pub went_ahead: bool,
+    /// The pits that were given up when it was paid.
+    pub passed_over: Vec<String>,
 }

@@ -7,6 +7,7 @@
 //! 2. `real_time`: its order agrees with what had finished before what began.
 //! 3. `awards`: playing it through a `model` of the rules gives its awards, to the cent.
 //! 4. `money` and `screens`: all that anybody was shown is a state of that model.
+//! 5. `keying`: a first-keyed link pays in the order in which the dealers were seen to key.
 //!
 //! A call without an answer is unknown: the journal may have it or not.
 
@@ -14,7 +15,9 @@ mod awards;
 mod delivery;
 mod gaps;
 mod health;
+mod hearing;
 mod hit;
+mod keying;
 mod meter;
 mod model;
 mod money;
@@ -45,6 +48,7 @@ pub enum Property {
     /// Over all the lives of a cluster.
     NeverPaidTwice,
     AwardOrder,
+    FirstKeyedFirstPaid,
     AwardAmount,
     MoneyConserved,
     PayableIsFinal,
@@ -88,6 +92,7 @@ pub fn check(history: &History) -> Verdict {
     let acts = delivery::check(history, &mut found);
     real_time::check(history, &acts, &mut found);
     let model = awards::replay(history, &mut found);
+    keying::check(history, &acts, &model, &mut found);
     money::check(history, &model, &mut found);
     screens::check(history, &acts, &model, &mut found);
     let traffic = Traffic::of(history, &model);

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use super::hearing::Hearings;
 use super::hit::{Hit, State};
 use super::meter::Reseed;
 use super::queue::{Item, Queue};
-use crate::history::{Act, HitNumber, Position, Round, Spot, Terms};
+use crate::history::{Act, Date, HitNumber, Position, Round, Spot, Terms};
 
 struct Dealt {
     number: u64,
@@ -19,6 +20,7 @@ pub struct Model<'a> {
     pub queues: BTreeMap<&'a str, Queue<'a>>,
     pub hits: BTreeMap<HitNumber, Hit>,
     pub wagers: usize,
+    pub hearings: Hearings,
     latest: BTreeMap<&'a str, Dealt>,
 }
 
@@ -30,15 +32,16 @@ impl<'a> Model<'a> {
             queues: queues.collect(),
             hits: BTreeMap::new(),
             wagers: 0,
+            hearings: Hearings::default(),
             latest: BTreeMap::new(),
         }
     }
 
     /// Carries out an act. If the rules forbid it, changes nothing and returns `None`.
-    pub fn play(&mut self, act: &'a Act) -> Option<()> {
+    pub fn play(&mut self, act: &'a Act, date: Option<Date>) -> Option<()> {
         match act {
             Act::Start { round, spots } => self.start(round, spots),
-            Act::Key { round, spot, hand } => self.key(round, *spot, hand),
+            Act::Key { round, spot, hand } => self.key(round, *spot, hand, date),
             Act::Withdraw { round, spot } => {
                 let hit = self.standing(self.open(round)?, *spot)?;
                 let Hit { meter, state, .. } = &self.hits[&hit];
@@ -61,7 +64,9 @@ impl<'a> Model<'a> {
         let mut paid = Vec::new();
         for queue in self.queues.values_mut() {
             if let Some(link) = self.terms.links.get(&queue.terms.link) {
-                paid.extend(queue.settle(position, link.order, &mut self.hits));
+                let name = &queue.terms.link;
+                let passed_over = |date: Date| self.hearings.passed_over(self.terms, name, date.at);
+                paid.extend(queue.settle(position, link.order, &mut self.hits, passed_over));
             }
         }
         paid
@@ -83,7 +88,7 @@ impl<'a> Model<'a> {
         Some(())
     }
 
-    fn key(&mut self, round: &Round, spot: Spot, hand: &str) -> Option<()> {
+    fn key(&mut self, round: &Round, spot: Spot, hand: &str, date: Option<Date>) -> Option<()> {
         let dealt = self.open(round)?;
         let share = self.terms.link_at(&round.table, spot)?.1.shares.get(hand);
         let meter = share.map(|share| share.meter.clone());
@@ -91,8 +96,17 @@ impl<'a> Model<'a> {
         require(!self.is_closed(dealt, meter.as_ref()))?;
 
         let number = self.hits.len() as u64 + 1;
+        require(date.is_some() == meter.as_ref().is_some_and(|it| self.terms.is_first_keyed(it)))?;
+        let mut went_ahead = false;
         if let Some(meter) = &meter {
-            self.queues.get_mut(meter.as_str())?.push(&round.table, Item::Place(number));
+            let is_later = |other: HitNumber| {
+                let other = &self.hits[&other];
+                other.state.is_queued() && other.date.zip(date).is_some_and(|(a, b)| a.at > b.at)
+            };
+            went_ahead = self.queues.get_mut(meter.as_str())?.join(&round.table, number, is_later);
+        }
+        if let Some(date) = date {
+            self.hearings.hear(&self.terms.tables.get(&round.table)?.pit, date.at);
         }
         self.latest.get_mut(round.table.as_str())?.hits.push(number);
         let hit = Hit {
@@ -107,6 +121,9 @@ impl<'a> Model<'a> {
             winners: Vec::new(),
             queued_behind_another: false,
             shared_its_round: false,
+            date,
+            went_ahead,
+            passed_over: Vec::new(),
         };
         self.hits.insert(number, hit);
         Some(())

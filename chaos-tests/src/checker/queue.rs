@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, VecDeque};
 
 use super::hit::{Hit, State};
 use super::meter::{self, Reseed};
-use crate::history::{Books, HitNumber, MeterTerms, Micros, Order, Position};
+use crate::history::{Books, Date, HitNumber, MeterTerms, Micros, Order, Position};
 
 #[derive(Clone, Copy)]
 pub enum Item {
@@ -47,6 +47,19 @@ impl<'a> Queue<'a> {
         self.items.push_back((table.to_owned(), item));
     }
 
+    /// Gives a hit its place, ahead of the first that `is_later`. Says whether there was one.
+    pub fn join(
+        &mut self,
+        table: &str,
+        hit: HitNumber,
+        is_later: impl Fn(HitNumber) -> bool,
+    ) -> bool {
+        let later =
+            self.items.iter().position(|(_, it)| matches!(it, Item::Place(it) if is_later(*it)));
+        self.items.insert(later.unwrap_or(self.items.len()), (table.to_owned(), Item::Place(hit)));
+        later.is_some()
+    }
+
     pub fn at(&self, position: Position) -> Books {
         self.past[self.past.partition_point(|(from, _)| *from <= position) - 1].1
     }
@@ -57,6 +70,7 @@ impl<'a> Queue<'a> {
         position: Position,
         order: Order,
         hits: &mut BTreeMap<HitNumber, Hit>,
+        passed_over: impl Fn(Date) -> Option<Vec<String>>,
     ) -> Vec<HitNumber> {
         let mut paid = Vec::new();
         while let Some((table, item)) = self.items.front().cloned() {
@@ -72,6 +86,13 @@ impl<'a> Queue<'a> {
                     queued.partition(|hit| hits[hit].round == hits[&first].round);
                 if party.iter().any(|hit| hits[hit].state == State::Unconfirmed) {
                     break;
+                }
+                let Some(passed_over) = hits[&first].date.map_or(Some(Vec::new()), &passed_over)
+                else {
+                    break;
+                };
+                for hit in &party {
+                    hits.entry(*hit).and_modify(|hit| hit.passed_over.clone_from(&passed_over));
                 }
                 for hit in others {
                     hits.entry(hit).and_modify(|hit| hit.queued_behind_another = true);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::delivery::Acts;
 use super::{Findings, Property};
-use crate::history::{History, Moment, Outcome, Position};
+use crate::history::{History, Moment, Outcome, Position, Round, UPGRADE_STEPS};
 
 /// For each moment, the highest position that somebody had been told of by then.
 struct Frontier(Vec<(Moment, Position)>);
@@ -29,7 +29,13 @@ impl Frontier {
 pub fn check(history: &History, acts: &Acts<'_>, found: &mut Findings) {
     let mut committed: Vec<_> = history.reads.iter().map(|r| (r.span.to, r.position)).collect();
     committed.extend(history.displays.iter().map(|display| (display.seen, display.version)));
-    // An event that is only taken is ordered against its own table's later events.
+    // An event that is only taken is ordered against its own pit's later events. An agent of the
+    // release keeps only each table's order.
+    let upgrades = history.faults.iter().any(|fault| UPGRADE_STEPS.contains(&&*fault.kind));
+    let sender = |round: &Round| {
+        let table = history.terms.tables.get(&round.table).filter(|_| !upgrades);
+        table.map_or(&round.table, |table| &table.pit).clone()
+    };
     let mut taken = BTreeMap::<_, Vec<_>>::new();
     for (act, trace) in acts {
         let Some(position) = trace.position() else { continue };
@@ -37,7 +43,7 @@ pub fn check(history: &History, acts: &Acts<'_>, found: &mut Findings) {
             match (&call.outcome, act.round()) {
                 (Outcome::Committed, _) => committed.push((call.span.to, position)),
                 (Outcome::Taken, Some(round)) => {
-                    taken.entry(&round.table).or_default().push((call.span.to, position));
+                    taken.entry(sender(round)).or_default().push((call.span.to, position));
                 }
                 _ => {}
             }
@@ -48,7 +54,7 @@ pub fn check(history: &History, acts: &Acts<'_>, found: &mut Findings) {
 
     for (act, trace) in acts {
         let (Some(position), Some(invoked)) = (trace.position(), trace.invoked()) else { continue };
-        let own = act.round().and_then(|round| taken.get(&round.table));
+        let own = act.round().and_then(|round| taken.get(&sender(round)));
         let known = committed.before(invoked).max(own.map_or(0, |own| own.before(invoked)));
         if position <= known {
             let detail = format!("{act} is at {position}, yet began after {known} had finished");

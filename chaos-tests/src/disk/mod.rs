@@ -4,7 +4,7 @@
 //! what lies below the process's data folder. This is the test's end of it.
 //!
 //! A power cut undoes the contents and lengths of files. Names are taken to be durable at once, so
-//! a forgotten sync of a folder does not show.
+//! a forgotten sync of a folder does not show. It also gives the machine a new boot id.
 
 mod damage;
 mod library;
@@ -112,6 +112,7 @@ impl Disk {
     }
 
     fn cut_power(&self, mut surviving: impl FnMut(u64) -> u64) -> anyhow::Result<u64> {
+        fs::write(self.control_dir.join("boot_id"), format!("{:032x}\n", rand::random::<u128>()))?;
         undo::play_back(&self.data_dir, &self.control_dir.join("undo"), &mut surviving)
             .with_context(|| format!("cannot undo the writes in {}", self.data_dir.display()))
     }

@@ -24,11 +24,15 @@ pub type Moment = u64;
 /// A place in the journal, from 1.
 pub type Position = u64;
 pub type HitNumber = u64;
+/// On the cluster's clock, which only the journal vouches for.
+pub type Time = u64;
 
 /// The kinds under which the steps of an upgrade stand among the faults.
 pub const UPGRADE_STEPS: [&str; 3] = ["roll-forward", "roll-back", "raise-level"];
 /// The kind of the one failover that those steps are measured against.
 pub const FAILOVER: &str = "failover";
+/// The kinds of fault in which a machine reboots.
+pub const POWER_CUTS: [&str; 3] = ["power-cut", "site-loss", "blackout"];
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct History {
@@ -191,6 +195,23 @@ pub struct Entry {
     pub hit: Option<HitNumber>,
     pub refusal: Option<String>,
     pub postings: Vec<(String, Books)>,
+    /// Of the hit that it puts in the queue of a first-keyed link.
+    pub date: Option<Date>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Date {
+    pub at: Time,
+    pub proved: bool,
+}
+
+/// What the journal hears of a pit.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Word {
+    Heard(BTreeMap<String, Time>),
+    SignOn(String),
+    SignOff(String),
+    GivenUp { link: String, pits: Vec<String> },
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -200,6 +221,7 @@ pub enum Fact {
         hit: HitNumber,
         amount: Micros,
     },
+    Word(Word),
     /// The floor, the cards, and the ledger's own readings.
     Housekeeping,
     /// Something that nobody in the run asks for.

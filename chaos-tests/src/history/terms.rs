@@ -19,6 +19,8 @@ pub struct LinkTerms {
     pub paytable: String,
     pub wager: Micros,
     pub order: Order,
+    /// The `hold_limit` of a first-keyed link.
+    pub hold_seconds: Option<u64>,
     /// By hand. Any other hand is paid from the tray.
     pub shares: BTreeMap<String, Share>,
 }
@@ -59,6 +61,11 @@ impl Terms {
     pub fn link_at(&self, table: &str, spot: Spot) -> Option<(&String, &LinkTerms)> {
         let sensor = spot.sensor.checked_sub(1)? as usize;
         self.links.get_key_value(self.tables.get(table)?.links.get(sensor)?)
+    }
+
+    pub fn is_first_keyed(&self, meter: &str) -> bool {
+        let link = self.meters.get(meter).and_then(|meter| self.links.get(&meter.link));
+        link.is_some_and(|link| link.hold_seconds.is_some())
     }
 
     /// Whether the checker's arithmetic is safe from overflow.

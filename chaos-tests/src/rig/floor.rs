@@ -1,10 +1,11 @@
 //! The floor of a run: three sites, every payout order, a link with two meters, and a cap that
-//! the wagers keep reaching. The shares are copied from the approvals, not from the product.
+//! the wagers keep reaching. Two of its four links are first-keyed, one with a limit that faults
+//! outlast. The shares are copied from the approvals, not from the product.
 
 use std::fmt::Write;
 
 use pitlink::floor_file::FloorFile;
-use pitlink_ledger::Floor;
+use pitlink_ledger::{Floor, FloorAnnex};
 
 use crate::history::{LinkTerms, MeterTerms, Micros, Order, Share, TableTerms, Terms};
 
@@ -13,6 +14,7 @@ pub const SUITED: &str = "three-sevens-suited";
 pub const SAME_COLOR: &str = "three-sevens-same-color";
 pub const FIXED_PAYS: [&str; 3] = ["one-seven", "two-sevens", "three-sevens"];
 const DIAMONDS: &str = "three-sevens-diamonds";
+const HOLD_SECONDS: [(&str, u64); 2] = [("blazing", 600), ("shared", 2)];
 const DOLLAR: Micros = 1_000_000;
 
 pub fn terms() -> Terms {
@@ -20,6 +22,7 @@ pub fn terms() -> Terms {
     let (right, left, split) = (Order::RightToLeft, Order::LeftToRight, Order::Split);
     for (link, paytable, wager, order, shares) in [
         ("blazing", "blazing-7s-1", 1, right, [(SUITED, "main", 100), (SAME_COLOR, "main", 10)]),
+        ("plain", "blazing-7s-1", 1, right, [(SUITED, "main", 100), (SAME_COLOR, "main", 10)]),
         ("levels", "blazing-7s-ml04", 5, left, [(DIAMONDS, "major", 100), (SUITED, "minor", 100)]),
         ("shared", "blazing-7s-2", 2, split, [(DIAMONDS, "main", 100), (SUITED, "main", 10)]),
     ] {
@@ -27,10 +30,14 @@ pub fn terms() -> Terms {
             (hand.to_owned(), Share { meter: format!("{link}/{meter}"), percent })
         });
         let (paytable, wager, shares) = (paytable.to_owned(), wager * DOLLAR, shares.into());
-        terms.links.insert(link.to_owned(), LinkTerms { paytable, wager, order, shares });
+        let hold_seconds = HOLD_SECONDS.into_iter().find(|(name, _)| *name == link).map(|it| it.1);
+        terms
+            .links
+            .insert(link.to_owned(), LinkTerms { paytable, wager, order, hold_seconds, shares });
     }
     for (link, meter, opening, seed, cap, contribution, reserve) in [
         ("blazing", "main", 50_000, 2_000, None, 2_037, 411),
+        ("plain", "main", 30_000, 2_000, None, 2_000, 400),
         ("levels", "major", 10_000, 10_000, None, 1_225, 200),
         ("levels", "minor", 5_000, 5_000, Some(5_020), 875, 100),
         ("shared", "main", 9_000, 4_000, None, 1_999, 333),
@@ -46,8 +53,14 @@ pub fn terms() -> Terms {
         terms.meters.insert(format!("{link}/{meter}"), meter_terms);
     }
     for site in SITES {
-        for (number, second) in [(1, "levels"), (2, "shared")] {
-            let links = vec!["blazing".to_owned(), second.to_owned()];
+        // The north has two tables on a first-keyed link, and the south on one that is not.
+        let sensors = match site {
+            "north" => [["blazing", "levels"], ["blazing", "shared"]],
+            "south" => [["blazing", "plain"], ["plain", "shared"]],
+            _ => [["blazing", "levels"], ["plain", "shared"]],
+        };
+        for (number, links) in (1..).zip(sensors) {
+            let links = links.map(str::to_owned).to_vec();
             let table = TableTerms { site: site.into(), pit: site.into(), seats: 7, links };
             terms.tables.insert(format!("{site}-{number}"), table);
         }
@@ -56,7 +69,7 @@ pub fn terms() -> Terms {
 }
 
 /// The same floor for the cluster, by way of a floor file.
-pub fn floor(terms: &Terms) -> anyhow::Result<Floor> {
+pub fn floor(terms: &Terms) -> anyhow::Result<(Floor, FloorAnnex)> {
     let dollars = |amount: Micros| format!("\"{}.00\"", amount / DOLLAR);
     let percent = |points: i64| format!("\"{}.{:02}%\"", points / 100, points % 100);
     let mut text = String::new();
@@ -69,6 +82,9 @@ pub fn floor(terms: &Terms) -> anyhow::Result<Floor> {
         writeln!(text, "[[link]]\nname = {name:?}\ngame = \"blazing-7s-dealer-up\"\ndecks = 6")?;
         writeln!(text, "paytable = {:?}\nwager = {}", link.paytable, dollars(link.wager))?;
         writeln!(text, "order = {order:?}")?;
+        if let Some(seconds) = link.hold_seconds {
+            writeln!(text, "between_tables = \"first-keyed\"\nhold_limit = \"{seconds}s\"")?;
+        }
         for (path, meter) in &terms.meters {
             let Some(name) = path.strip_prefix(&format!("{name}/")) else { continue };
             writeln!(text, "[link.meters.{name}]")?;
@@ -87,5 +103,5 @@ pub fn floor(terms: &Terms) -> anyhow::Result<Floor> {
             "base_game = \"free-bet\"\ndecks = 6\nseats = {seats}\nsensors = {links:?}"
         )?;
     }
-    FloorFile::parse("floor.toml", &text).into_floor()
+    FloorFile::parse("floor.toml", &text).into_annexed()
 }

@@ -87,9 +87,12 @@ impl Rig {
     /// With a `released` binary, every process runs that, at rules level 0.
     pub(crate) async fn start_on(setup: Setup, released: Option<&Path>) -> anyhow::Result<Rig> {
         pitlink_proto::tls::install_provider();
-        let terms = floor::terms();
-        let mut plan =
-            Plan::new(released.unwrap_or(&setup.binary), &setup.dir, floor::floor(&terms)?);
+        let mut terms = floor::terms();
+        if released.is_some() {
+            terms.links.values_mut().for_each(|link| link.hold_seconds = None);
+        }
+        let (floor, annex) = floor::floor(&terms)?;
+        let mut plan = Plan::new(released.unwrap_or(&setup.binary), &setup.dir, floor);
         let count = match setup.nodes {
             Nodes::Three => 3,
             Nodes::Five => {
@@ -109,6 +112,9 @@ impl Rig {
         let processes = cluster.nodes.values_mut().chain(cluster.agents.values_mut());
         let disks = processes.map(Disk::attach).collect::<Result<Vec<_>, _>>()?;
         cluster.open().await?;
+        if released.is_none() {
+            cluster.annex(annex).await?;
+        }
 
         let mut node_clients = BTreeMap::new();
         for id in cluster.nodes.keys() {

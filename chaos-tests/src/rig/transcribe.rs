@@ -3,9 +3,9 @@
 use pitlink::client::Client;
 use pitlink_ledger as ledger;
 use pitlink_ledger::{Account, Action, Operation, Verdict};
-use pitlink_proto::{Record, pb};
+use pitlink_proto::{Annexed, Record, pb};
 
-use crate::history::{Act, Books, Entry, Fact, Outcome, Round, Spot};
+use crate::history::{Act, Books, Date, Entry, Fact, Outcome, Round, Spot, Word};
 
 pub fn spot(spot: ledger::Spot) -> Spot {
     Spot { seat: spot.seat.into(), sensor: spot.sensor.into() }
@@ -49,12 +49,12 @@ pub async fn journal(client: &Client) -> anyhow::Result<Vec<Entry>> {
             return Ok(journal);
         }
         for chained in page.entries {
-            journal.push(entry(ledger::Entry::from_bytes(chained.entry)?, hash(&chained.hash)));
+            journal.push(entry(Annexed::from_bytes(chained.entry)?, hash(&chained.hash)));
         }
     }
 }
 
-fn entry(entry: ledger::Entry, hash: String) -> Entry {
+fn entry(Annexed { entry, annex }: Annexed, hash: String) -> Entry {
     let postings = entry.postings.iter().map(|posting| match &posting.account {
         Account::Meter(path) => (path.to_string(), books(&posting.change)),
         Account::Suspense => ("suspense".to_owned(), books(&posting.change)),
@@ -66,6 +66,7 @@ fn entry(entry: ledger::Entry, hash: String) -> Entry {
         hit: entry.hit.map(|hit| hit.0),
         refusal: entry.refusal.as_ref().map(|refusal| refusal.code.to_string()),
         postings: postings.collect(),
+        date: annex.dating.map(|it| Date { at: it.at.0, proved: it.proved }),
     }
 }
 
@@ -84,14 +85,28 @@ fn fact(fact: &ledger::Fact) -> Option<Fact> {
             | Operation::AddStaff { .. }
             | Operation::Note(_)
             | Operation::Upgrade(_)
-            | Operation::TakeOver(_)
             | Operation::RecordBuild(_) => Fact::Housekeeping,
-            _ => return None,
+            ref other => Fact::Word(word(other)?),
         },
         ledger::Fact::Award(hit) => {
             Fact::Award { hit: hit.id.0, amount: hit.award()?.amount.micros() }
         }
         ledger::Fact::Readings(_) => Fact::Housekeeping,
+    })
+}
+
+fn word(operation: &Operation) -> Option<Word> {
+    Some(match operation {
+        Operation::Hear { watermarks } => {
+            Word::Heard(watermarks.iter().map(|(pit, up_to)| (pit.to_string(), up_to.0)).collect())
+        }
+        Operation::TakeOver(takeover) => Word::SignOn(takeover.pit.to_string()),
+        Operation::SignOff { pit, .. } => Word::SignOff(pit.to_string()),
+        Operation::Lapse { link, pits, .. } => Word::GivenUp {
+            link: link.to_string(),
+            pits: pits.iter().map(ToString::to_string).collect(),
+        },
+        _ => return None,
     })
 }
 

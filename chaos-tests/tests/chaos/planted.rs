@@ -2,13 +2,16 @@
 //! played twice: the sound build must pass, and the planted one must be caught.
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 use futures_util::future::try_join_all;
-use pitlink::local::{PATIENCE, Party};
-use pitlink_chaos_tests::checker::{Property, check};
-use pitlink_chaos_tests::history::{Act, Outcome};
+use jiff::SignedDuration;
+use pitlink::local::{PATIENCE, Party, until};
+use pitlink_chaos_tests::checker::{Property, Violation, check};
+use pitlink_chaos_tests::history::{Act, HitNumber, Outcome};
 use pitlink_chaos_tests::run::floor::{SAME_COLOR, SUITED};
 use pitlink_chaos_tests::run::{Await, Host, Keypad, Nodes, Rig, Setup};
+use pitlink_ledger::ClusterTime;
 
 use crate::story::{key, round, seat};
 
@@ -44,12 +47,15 @@ async fn violated(
     keypad.until_linked().await.unwrap();
     tokio::time::timeout(3 * PATIENCE, script(&rig, &mut keypad)).await.unwrap();
 
-    let mut history = rig.history().await.unwrap();
-    // The other tables deal nothing, which is no lack of progress.
-    history.terms.tables.retain(|name, _| name == TABLE);
+    let history = rig.history().await.unwrap();
     let violations = check(&history).violations;
     eprintln!("{violations:#?}");
-    violations.iter().map(|found| found.property).filter(|p| *p != Property::Coverage).collect()
+    // The other tables deal nothing, which is no lack of progress.
+    let idle = |it: &&Violation| {
+        it.detail.ends_with("no round after the healing") && !it.detail.starts_with(TABLE)
+    };
+    let found = violations.iter().filter(|it| !idle(it)).map(|found| found.property);
+    found.filter(|property| *property != Property::Coverage).collect()
 }
 
 async fn plant(rig: &Rig, name: &str, hosts: impl Iterator<Item = &Host>) {
@@ -69,6 +75,95 @@ async fn start_round(keypad: &mut Keypad<'_>) {
     assert_eq!(keypad.press(first_round(), Await::Outbox).await, Outcome::Taken);
 }
 
+/// An election may leave a swipe without an answer. The supervisor then swipes again.
+async fn confirm(keypad: &mut Keypad<'_>, hit: HitNumber) {
+    loop {
+        keypad.until_linked().await.unwrap();
+        match keypad.press(Act::Confirm { hit }, Await::Quorum).await {
+            Outcome::Unknown => {}
+            Outcome::Refused(code) if code == "no-quorum" => {}
+            _ => break,
+        }
+    }
+}
+
+async fn until_paid(rig: &Rig) {
+    let paid = until("every hit to be paid", || async {
+        anyhow::ensure!(rig.client.hits(true, |_| true, 1).await?.is_empty(), "one waits");
+        Ok(())
+    });
+    paid.await.unwrap();
+}
+
+/// The south is stranded, and its wall clock ten minutes ahead, when it hits. Then the north does.
+async fn stranded_pit_hits_first(rig: &Rig, north: &mut Keypad<'_>) {
+    let (mut south, agent) =
+        (Keypad::new(rig, "south-1").unwrap(), rig.agent_of("south-1").unwrap());
+    south.patience = PATIENCE;
+    south.until_linked().await.unwrap();
+    let party = agent.party.clone();
+    let stranded = rig.wires.cut(move |from, to| [from, to].contains(&&party));
+    until("the south to be cut off", || async {
+        anyhow::ensure!(Keypad::new(rig, "south-1")?.look().await?.stale, "it is not");
+        Ok(())
+    })
+    .await
+    .unwrap();
+    let shift = async |minutes| {
+        agent.machine.lock().await.disk.shift_clock(SignedDuration::from_mins(minutes))
+    };
+    let start = Act::Start { round: round("south-1", 1), spots: vec![seat(2)] };
+    assert_eq!(south.press(start, Await::Outbox).await, Outcome::Taken);
+    shift(10).await.unwrap();
+    assert_eq!(
+        south.press(key(round("south-1", 1), 2, SUITED), Await::Outbox).await,
+        Outcome::Taken
+    );
+    shift(0).await.unwrap();
+
+    tokio::time::sleep(Duration::from_millis(1_200)).await;
+    start_round(north).await;
+    assert_eq!(north.press(key(round(TABLE, 1), 2, SUITED), Await::Outbox).await, Outcome::Taken);
+    confirm(north, 1).await;
+    drop(stranded);
+    confirm(&mut south, 2).await;
+    until_paid(rig).await;
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn ordering_tables_by_arrival_is_caught() {
+    is_caught(
+        Bug::InNodes("arrival-order"),
+        Property::FirstKeyedFirstPaid,
+        stranded_pit_hits_first,
+    )
+    .await;
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn trusting_the_wall_clock_is_caught() {
+    is_caught(Bug::InAgents("wall-clock"), Property::FirstKeyedFirstPaid, stranded_pit_hits_first)
+        .await;
+}
+
+/// The south's machine stays up, and is all that knows how long the nodes were away.
+#[tokio::test(flavor = "multi_thread")]
+async fn the_order_of_keying_outlasts_a_reboot_of_every_node() {
+    let _turn = crate::MACHINE.lock().await;
+    let script = async |rig: &Rig, north: &mut Keypad<'_>| {
+        let rebooting = async {
+            tokio::time::sleep(Duration::from_secs(1)).await;
+            cut_power(rig.nodes()).await;
+        };
+        tokio::join!(stranded_pit_hits_first(rig, north), rebooting);
+        let dates: Vec<_> =
+            rig.history().await.unwrap().journal.iter().filter_map(|it| it.date).collect();
+        assert!(dates.len() == 2 && dates.iter().all(|date| date.proved), "{dates:?}");
+        assert!(ClusterTime(dates[0].at).era() > 1, "{dates:?}");
+    };
+    assert_eq!(violated(None, &script).await, BTreeSet::new());
+}
+
 async fn cut_power(hosts: impl Iterator<Item = &Host>) {
     let mut machines = Vec::new();
     for host in hosts {
@@ -80,23 +175,16 @@ async fn cut_power(hosts: impl Iterator<Item = &Host>) {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn paying_in_the_order_of_keying_is_caught() {
-    is_caught(Bug::InNodes("keying-order"), Property::AwardOrder, async |_, keypad| {
+    is_caught(Bug::InNodes("keying-order"), Property::AwardOrder, async |rig, keypad| {
         start_round(keypad).await;
         for (seat, hand) in [(2, SAME_COLOR), (6, SUITED)] {
             let outcome = keypad.press(key(round(TABLE, 1), seat, hand), Await::Outbox).await;
             assert_eq!(outcome, Outcome::Taken);
         }
         for hit in [1, 2] {
-            // An election may leave a swipe without an answer. The supervisor then swipes again.
-            loop {
-                keypad.until_linked().await.unwrap();
-                match keypad.press(Act::Confirm { hit }, Await::Quorum).await {
-                    Outcome::Unknown => {}
-                    Outcome::Refused(code) if code == "no-quorum" => {}
-                    _ => break,
-                }
-            }
+            confirm(keypad, hit).await;
         }
+        until_paid(rig).await;
     })
     .await;
 }

@@ -80,6 +80,7 @@ impl Story {
             paytable: String::new(),
             wager: 100 * CENT,
             order: Order::RightToLeft,
+            hold_seconds: None,
             shares: [("whole".to_owned(), share(100)), ("tenth".to_owned(), share(10))].into(),
         };
         let opening = 5_000_000 * CENT;
@@ -118,7 +119,15 @@ impl Story {
         let keyed = journal.iter().filter(|entry| is_keying(&entry.fact)).count() as u64;
         let (position, hit) = (journal.len() as u64 + 1, is_keying(&fact).then_some(keyed + 1));
         let hash = format!("{position:x}");
-        journal.push(Entry { position, hash, fact, hit, refusal: None, postings: Vec::new() });
+        journal.push(Entry {
+            position,
+            hash,
+            fact,
+            hit,
+            refusal: None,
+            postings: Vec::new(),
+            date: None,
+        });
     }
 
     fn post(&mut self, change: Books) {

@@ -82,6 +82,35 @@ async fn the_released_client_and_agents_work_on_after_the_upgrade() {
 }
 
 #[tokio::test]
+async fn a_first_keyed_link_names_the_released_agents_and_outlasts_the_released_clients_apply() {
+    let _turn = MACHINE.lock().await;
+    let (mut casino, old) = (released_casino().await, released());
+    let plain = pitlink_harness::floor_text();
+    let setting = "between_tables = \"first-keyed\"\nhold_limit = \"1s\"\ndecks = 6";
+    casino.write_floor(&plain.replacen("decks = 6", setting, 1));
+    casino.run("apply next.toml").await.refused("upgrade-needed");
+    roll_forward(&mut casino, &[1, 2, 3]).await;
+    casino.run("apply next.toml").await.refused("upgrade-needed");
+    casino.until_linked().await;
+    casino.run("upgrade").await.ok();
+    let warnings = casino.run("apply next.toml").await.ok()["warnings"].to_string();
+    assert!(warnings.contains("Upgrade the agent of pits north-1"), "{warnings}");
+
+    std::fs::write(casino.dir.path().join("old.toml"), plain.replacen("seats = 7", "seats = 8", 1))
+        .unwrap();
+    assert_eq!(casino.run_with(&old, "apply old.toml").await.ok()["applied"], true);
+    casino.play(WIN).await;
+    let paid = pitlink::local::until("the awards", || async {
+        anyhow::ensure!(casino.client.hits(true, |_| true, 1).await?.is_empty(), "one waits");
+        Ok(())
+    });
+    paid.await.unwrap();
+    let given_up = casino.run("report exceptions --kind give-up").await.ok()["rows"].to_string();
+    assert!(given_up.contains("pit south-1 on link blazing"), "{given_up}");
+    casino.run_with(&old, "audit verify").await.ok();
+}
+
+#[tokio::test]
 async fn this_client_and_agent_work_against_the_release_and_name_the_old_nodes() {
     let _turn = MACHINE.lock().await;
     let mut casino = released_casino().await;

@@ -1,8 +1,11 @@
 //! A pit's logic on a disk that keeps only what was synced, and a dealer who presses keys at random.
 
+use std::time::Duration;
+
 use pitlink_ledger::{Event, Incarnation, PitName, Round, Seat, Sensor, Spot, Timestamp};
+use pitlink_proto::{BootId, Uptime};
 use pitlink_rules::Hand;
-use pitlink_table_agent::pit::{Changes, Input, Pit, Stored};
+use pitlink_table_agent::pit::{Changes, Input, Pit, Stored, Timepiece};
 use rand::Rng;
 use rand::rngs::SmallRng;
 use rand::seq::{IndexedRandom, IteratorRandom};
@@ -11,14 +14,28 @@ pub struct Agent {
     pub pit: Pit,
     /// How often it has started. A reply dies with the process that it was meant for.
     pub life: u32,
-    synced: Stored,
-    unsynced: Vec<Changes>,
+    /// Its machine's, and when that began.
+    boot: (BootId, Timestamp),
+    synced: (Stored, Timepiece),
+    unsynced: Vec<(Changes, Timepiece)>,
 }
 
 impl Agent {
     pub fn new(name: PitName, random: &mut SmallRng) -> Agent {
         let pit = Pit::new(name, Incarnation(random.random()));
-        Agent { pit, life: 0, synced: Stored::default(), unsynced: Vec::new() }
+        let boot = (BootId(random.random()), Timestamp(0));
+        Agent { pit, life: 0, boot, synced: Default::default(), unsynced: Vec::new() }
+    }
+
+    pub fn uptime(&self, now: Timestamp) -> Uptime {
+        Uptime { boot: self.boot.0, elapsed: Duration::from_millis(now.0 - self.boot.1.0) }
+    }
+
+    fn sync(&mut self) {
+        for (changes, timepiece) in self.unsynced.drain(..) {
+            self.synced.0.apply(changes);
+            self.synced.1 = timepiece;
+        }
     }
 
     /// Writes what has changed, and returns the events among it.
@@ -26,19 +43,24 @@ impl Agent {
         let changes = self.pit.take_changes();
         let events = changes.events.values().flatten().cloned().collect();
         let sync = changes.needs_sync() && syncs_work;
-        self.unsynced.push(changes);
+        self.unsynced.push((changes, self.pit.timepiece()));
         if sync {
-            self.unsynced.drain(..).for_each(|changes| self.synced.apply(changes));
+            self.sync();
         }
         events
     }
 
-    /// A power cut, which some first part of the unsynced writes survives.
+    pub fn reboot(&mut self, now: Timestamp) {
+        self.boot = (BootId(self.boot.0.0.wrapping_add(1)), now);
+    }
+
+    /// Some first part of the unsynced writes survives it.
     pub fn crash(&mut self, random: &mut SmallRng, now: Timestamp) {
         self.unsynced.truncate(random.random_range(0..=self.unsynced.len()));
-        self.unsynced.drain(..).for_each(|changes| self.synced.apply(changes));
+        self.sync();
         let seed = Incarnation(random.random());
-        self.pit = Pit::restore(self.pit.name().clone(), seed, self.synced.clone());
+        self.pit = Pit::restore(self.pit.name().clone(), seed, self.synced.0.clone())
+            .with_timepiece(self.synced.1.clone());
         self.pit.check_clock(now);
         self.life += 1;
     }

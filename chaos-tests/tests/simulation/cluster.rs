@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use pitlink::floor_file::FloorFile;
 use pitlink::layout::EXAMPLE_FLOOR;
 use pitlink_ledger::{
-    Answer, CardDigest, Command, Entry, EventId, Fault, FloorVersion, History, Hit, HitId, Ledger,
-    Link, LinkName, MemoryHistory, Operation, Order, Origin, Rank, Request, RequestId, Round,
-    RoundNumber, Stored, Table, TableName, Timestamp,
+    Answer, CardDigest, Command, Dating, Entry, EventId, Fault, FloorAnnex, FloorVersion, History,
+    Hit, HitAnnex, HitId, Ledger, Level, Link, LinkName, MemoryHistory, Operation, Order, Origin,
+    Position, Rank, Request, RequestId, Round, RoundNumber, Stored, Supplement, Table, TableName,
+    Timestamp,
 };
 
 use crate::Bug;
@@ -19,6 +20,8 @@ pub struct Cluster {
     /// Like a node's rows, these change only when the ledger names them as changed.
     links: BTreeMap<LinkName, Link>,
     tables: BTreeMap<TableName, Table>,
+    supplement: Supplement,
+    pub datings: BTreeMap<Position, Dating>,
     bug: Option<Bug>,
 }
 
@@ -34,7 +37,8 @@ pub fn operator() -> Origin {
 
 impl Cluster {
     /// With the example floor and an executive.
-    pub fn open(bug: Option<Bug>) -> Cluster {
+    /// Unless its link is `first_keyed`, it stays at level 0.
+    pub fn open(bug: Option<Bug>, first_keyed: bool) -> Cluster {
         let mut floor = FloorFile::parse("floor.toml", EXAMPLE_FLOOR).into_floor().unwrap();
         floor.tables.truncate(3);
         if bug == Some(Bug::MirroredSeats) {
@@ -44,8 +48,15 @@ impl Cluster {
         let name = "executive".parse().unwrap();
         let mut cluster = Cluster::default();
         let add = Operation::AddStaff { name, rank: Rank::Executive, sites };
-        let mut apply =
-            request(u128::MAX, operator(), Operation::ApplyFloor { floor, over: FloorVersion(0) });
+        let over = FloorVersion(0);
+        let apply = if first_keyed {
+            cluster.apply(Timestamp(0), &Command::Found(Level::NEWEST));
+            let annex = FloorAnnex::first_keyed(floor.links[0].name.clone());
+            Operation::ApplyAnnexedFloor { floor, over, annex }
+        } else {
+            Operation::ApplyFloor { floor, over }
+        };
+        let mut apply = request(u128::MAX, operator(), apply);
         if let Command::Request(request) = &mut apply {
             request.card = None;
         }
@@ -58,7 +69,12 @@ impl Cluster {
     pub fn apply(&mut self, at: Timestamp, command: &Command) -> Vec<Answer> {
         let past = Past { history: &self.history, bug: self.bug };
         let answers = self.ledger.apply(at, command, &past).expect("memory has no faults");
-        let changes = self.ledger.take_changes();
+        let (changes, annexes) = self.ledger.take_annexed_changes();
+        if annexes.supplement {
+            self.supplement = self.ledger.supplement().clone();
+        }
+        self.datings.extend(annexes.entries.iter().filter_map(|(at, it)| Some((*at, it.dating?))));
+        self.history.store_annexes(&annexes);
         for name in changes.links.iter().filter(|_| self.bug != Some(Bug::StaleRows)) {
             self.links.insert(name.clone(), self.ledger.link(name).unwrap().clone());
         }
@@ -76,7 +92,14 @@ impl Cluster {
             tables: self.tables.values().cloned().collect(),
             staff: self.ledger.staff().cloned().collect(),
         };
-        self.ledger = Ledger::restore(stored, &self.history).expect("every listed hit is stored");
+        let (regime, supplement) = (self.ledger.regime().clone(), self.supplement.clone());
+        let ledger = Ledger::restore(stored, &self.history);
+        let ledger = ledger.and_then(|it| it.under(regime, supplement, &self.history));
+        self.ledger = ledger.expect("every listed hit is stored");
+    }
+
+    pub fn is_first_keyed(&self) -> bool {
+        !self.supplement.floor.first_keyed.is_empty()
     }
 }
 
@@ -96,6 +119,10 @@ impl History for Past<'_> {
 
     fn hit(&self, id: HitId) -> Result<Option<Hit>, Fault> {
         self.history.hit(id)
+    }
+
+    fn hit_annex(&self, id: HitId) -> Result<Option<HitAnnex>, Fault> {
+        self.history.hit_annex(id)
     }
 
     fn round(&self, table: &TableName, number: RoundNumber) -> Result<Option<Round>, Fault> {

@@ -3,7 +3,8 @@
 //!
 //! A schedule deals rounds while messages are reordered, repeated and lost, agents crash or are
 //! wiped, and the ledger restarts from its rows. Then the faults stop, everything is delivered and
-//! decided, and the books are checked against the simulation's own tally and arithmetic.
+//! decided, and the books are checked against the simulation's own tally and arithmetic. The
+//! link of half the schedules is first-keyed.
 //!
 //! `PITLINK_SIMULATION_SEED=N` replays one schedule and prints its steps.
 //! `PITLINK_SIMULATION_SCHEDULES=N` runs more or fewer than 10,000.
@@ -12,6 +13,7 @@
 
 mod agent;
 mod cluster;
+mod keyings;
 mod model;
 mod tally;
 mod world;
@@ -38,6 +40,10 @@ enum Bug {
     MirroredSeats,
     /// Views stop reaching the agents.
     FrozenViews,
+    /// Hits reach the ledger without their dates.
+    NoDates,
+    /// An agent gives its word while an earlier hit is on its way.
+    HastyWatermarks,
 }
 
 /// How often each thing worth testing happened.
@@ -48,7 +54,18 @@ fn setting(name: &str) -> Option<u64> {
     Some(text.parse().unwrap_or_else(|_| panic!("{name} must be a whole number, not {text:?}")))
 }
 
-fn run(opened: &Cluster, seed: u64, bug: Option<Bug>, verbose: bool) -> Result<Coverage, String> {
+fn open(bug: Option<Bug>) -> [Cluster; 2] {
+    [false, true].map(|first_keyed| Cluster::open(bug, first_keyed))
+}
+
+fn run(
+    opened: &[Cluster; 2],
+    seed: u64,
+    bug: Option<Bug>,
+    verbose: bool,
+) -> Result<Coverage, String> {
+    // Not the lowest bit, by which two threads share the seeds out.
+    let opened = &opened[usize::from(seed & 2 == 0)];
     let schedule = AssertUnwindSafe(|| World::new(opened.clone(), seed, bug, verbose).run());
     let outcome = catch_unwind(schedule).unwrap_or_else(|_| Err(anyhow::anyhow!("it panicked")));
     outcome.map_err(|error| format!("{error:#}\nreplay it with PITLINK_SIMULATION_SEED={seed}"))
@@ -56,7 +73,7 @@ fn run(opened: &Cluster, seed: u64, bug: Option<Bug>, verbose: bool) -> Result<C
 
 #[test]
 fn no_schedule_loses_a_wager_or_pays_wrongly() {
-    let opened = &Cluster::open(None);
+    let opened = &open(None);
     if let Some(seed) = setting("PITLINK_SIMULATION_SEED") {
         run(opened, seed, None, true).unwrap_or_else(|failure| panic!("{failure}"));
         return;
@@ -88,7 +105,7 @@ fn no_schedule_loses_a_wager_or_pays_wrongly() {
 
 #[test]
 fn a_seed_gives_the_same_schedule_every_time() {
-    let opened = Cluster::open(None);
+    let opened = open(None);
     let [first, again, other] = [7, 7, 8].map(|seed| run(&opened, seed, None, false).unwrap());
     assert_eq!(first, again);
     assert_ne!(first, other);
@@ -102,8 +119,10 @@ fn each_planted_bug_is_caught_by_its_check() {
         (Bug::StaleRows, "conservation"),
         (Bug::MirroredSeats, "order of awards"),
         (Bug::FrozenViews, "convergence"),
+        (Bug::NoDates, "first keyed"),
+        (Bug::HastyWatermarks, "first keyed"),
     ] {
-        let opened = Cluster::open(Some(bug));
+        let opened = open(Some(bug));
         let mut failures = (0..500).filter_map(|seed| run(&opened, seed, Some(bug), false).err());
         assert!(failures.any(|failure| failure.starts_with(check)), "{check} missed {bug:?}");
     }

@@ -2,18 +2,20 @@
 //!
 //! The ledger pays as decisions arrive, and folds the wagers between. This knows every decision
 //! beforehand, so it needs no queue: it walks the journal once, and pays a round's confirmed hits,
-//! highest seat first, where the first of them was keyed.
+//! highest seat first, where the first of them was keyed. On a first-keyed link it first moves each
+//! hit ahead of those that were then in the queue with a later date.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 use anyhow::{Result, ensure};
 use pitlink_ledger::{
-    Action, Entry, Fact, HitId, Ledger, MemoryHistory, Operation, Position, RoundNumber, TableName,
-    Verdict,
+    Action, Entry, Fact, HitId, Operation, Position, RoundNumber, TableName, Verdict,
 };
 use pitlink_rules::Hand;
 
 use crate::Coverage;
+use crate::cluster::Cluster;
 
 /// The example floor's terms, for a wager of a dollar.
 pub const OPENING_MICROS: i64 = 50_000_000_000;
@@ -52,10 +54,39 @@ fn winners(journal: &[Entry]) -> Vec<Winner<'_>> {
     winners.collect()
 }
 
-pub fn check(ledger: &Ledger, history: &MemoryHistory, seen: &mut Coverage) -> Result<()> {
+/// The journal, with each dated hit at its place.
+fn in_order<'a>(cluster: &'a Cluster, seen: &mut Coverage) -> Vec<&'a Entry> {
+    let (mut entries, mut queued) = (Vec::<&Entry>::new(), BTreeMap::new());
+    for entry in cluster.history.journal() {
+        let date = cluster.datings.get(&entry.position).map(|it| it.at);
+        let is_later = |other: &&Entry| {
+            date.is_some()
+                && cluster.datings.get(&other.position).map(|it| it.at) > date
+                && other.hit.is_some_and(|hit| queued.contains_key(&hit))
+        };
+        let later = entries.iter().position(is_later);
+        if later.is_some() {
+            *seen.entry("a hit that went ahead of an earlier arrival").or_default() += 1;
+        }
+        entries.insert(later.unwrap_or(entries.len()), entry);
+        let leaves = match &entry.fact {
+            Fact::Event(fact) => matches!(fact.event.action, Action::Withdraw(_)),
+            Fact::Request(it) => {
+                matches!(it.operation, Operation::Decide { verdict: Verdict::Reject, .. })
+            }
+            other => matches!(other, Fact::Award(_)),
+        };
+        queued.extend(entry.hit.zip(date));
+        queued.retain(|hit, _| !(leaves && entry.refusal.is_none() && entry.hit == Some(*hit)));
+    }
+    entries
+}
+
+pub fn check(cluster: &Cluster, seen: &mut Coverage) -> Result<()> {
+    let Cluster { ledger, history, .. } = cluster;
     let (mut unpaid, mut expected) = (winners(history.journal()), Vec::new());
     let (mut meter, mut reserve, mut last_confirmed_at) = (OPENING_MICROS, 0, Position(0));
-    for entry in history.journal() {
+    for entry in in_order(cluster, seen) {
         if let Fact::Event(fact) = &entry.fact
             && let Action::Start(start) = &fact.event.action
         {
@@ -63,7 +94,7 @@ pub fn check(ledger: &Ledger, history: &MemoryHistory, seen: &mut Coverage) -> R
             meter += wagers * CONTRIBUTION_MICROS;
             reserve += wagers * RESERVE_MICROS;
         }
-        let Some(first) = unpaid.first().filter(|it| it.keyed_at == entry.position) else {
+        let Some(first) = unpaid.iter().find(|it| it.keyed_at == entry.position) else {
             continue;
         };
         let round = first.round;

@@ -70,7 +70,7 @@ impl Tally {
             ensure!(earlier.is_none(), "exactly once: {:?} is there twice", fact.event);
         }
         let (mut wagers, mut latest) = (0, BTreeMap::<_, Position>::new());
-        for Taken { event, orphaned, .. } in &self.taken {
+        for Taken { agent, event, orphaned } in &self.taken {
             let Some((position, recorded)) = journalled.remove(&event.id) else {
                 ensure!(*orphaned, "exactly once: {event:?} is lost");
                 continue;
@@ -79,7 +79,7 @@ impl Tally {
             if *orphaned {
                 *seen.entry("an event from before a wipe").or_default() += 1;
             } else {
-                let before = latest.insert(&event.id.table, position);
+                let before = latest.insert(agent, position);
                 ensure!(before < Some(position), "exactly once: {event:?} overtook another");
             }
             if let Action::Start(start) = &event.action {

@@ -3,7 +3,10 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use pitlink_ledger::{Controls, Floor, LinkKind, LinkSpec, MeterSpec, SideBetSpec, TableSpec};
+use pitlink_ledger::{
+    BetweenTables, Controls, Floor, FloorAnnex, LinkKind, LinkSpec, MeterSpec, SideBetSpec,
+    TableSpec,
+};
 use pitlink_rules::{Money, id_enum};
 use serde::Serialize;
 
@@ -52,6 +55,10 @@ pub enum Edit {
 type Values = Vec<(&'static str, Option<String>)>;
 
 pub fn diff(old: &Floor, new: &Floor) -> Vec<Change> {
+    diff_annexed((old, &FloorAnnex::default()), (new, &FloorAnnex::default()))
+}
+
+pub fn diff_annexed(old: (&Floor, &FloorAnnex), new: (&Floor, &FloorAnnex)) -> Vec<Change> {
     let (old, new) = (parts(old), parts(new));
     let mut changes = Vec::new();
     for (id, values) in &new {
@@ -75,14 +82,14 @@ pub fn diff(old: &Floor, new: &Floor) -> Vec<Change> {
     changes
 }
 
-fn parts(floor: &Floor) -> BTreeMap<(Part, String), Values> {
+fn parts((floor, annex): (&Floor, &FloorAnnex)) -> BTreeMap<(Part, String), Values> {
     let own = vec![("profile", set(floor.profile)), ("max_wager", floor.max_wager.and_then(set))];
     let mut parts = BTreeMap::from([
         ((Part::Floor, String::new()), own),
         ((Part::Controls, String::new()), controls_values(&floor.controls)),
     ]);
     for link in &floor.links {
-        parts.insert((Part::Link, link.name.to_string()), link_values(link));
+        parts.insert((Part::Link, link.name.to_string()), link_values(link, annex));
         for meter in &link.meters {
             let name = format!("{}/{}", link.name, meter.name);
             parts.insert((Part::Meter, name), meter_values(meter, link.kind));
@@ -108,7 +115,8 @@ fn controls_values(controls: &Controls) -> Values {
     ]
 }
 
-fn link_values(link: &LinkSpec) -> Values {
+fn link_values(link: &LinkSpec, annex: &FloorAnnex) -> Values {
+    let hold_limit = annex.first_keyed.get(&link.name).copied();
     // A name alone would hide a change to the rows of an operator's own paytable.
     let paytable = match link.paytable.approval() {
         Some(approval) if approval.name == link.paytable.name.as_str() => approval.name.to_owned(),
@@ -121,6 +129,8 @@ fn link_values(link: &LinkSpec) -> Values {
         ("decks", set(link.decks)),
         ("wager", set(link.wager)),
         ("order", set(link.order)),
+        ("between_tables", hold_limit.and(set(BetweenTables::FirstKeyed))),
+        ("hold_limit", hold_limit.map(duration_text)),
         ("fixed_pays", set(link.fixed_pays)),
         ("offline_limit", Some(duration_text(link.offline_limit))),
         ("executive_from", link.executive_from.and_then(set)),

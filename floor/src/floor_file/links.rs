@@ -1,6 +1,10 @@
 //! Reading a `[[link]]` and its meters.
 
-use pitlink_ledger::{FixedPays, LinkKind, LinkSpec, MeterSpec, Order, Subject};
+use std::time::Duration;
+
+use pitlink_ledger::{
+    BetweenTables, FixedPays, FloorAnnex, LinkKind, LinkSpec, MeterSpec, Order, Subject,
+};
 use pitlink_rules::{Decks, Game, MeterName, Money, Paytable, nearest};
 
 use super::origins::Origin;
@@ -17,6 +21,8 @@ const KEYS: &[&str] = &[
     "decks",
     "wager",
     "order",
+    "between_tables",
+    "hold_limit",
     "fixed_pays",
     "offline_limit",
     "executive_from",
@@ -50,6 +56,8 @@ impl Reading {
             executive_from: section.optional("executive_from", values::parsed),
             meters: Vec::new(),
         };
+
+        self.annex.first_keyed.extend(hold_limit(&mut section).map(|it| (link.name.clone(), it)));
 
         let index = self.floor.links.len();
         let kind = section.has_read("kind").then_some(link.kind);
@@ -131,6 +139,20 @@ impl Reading {
         };
         (meter, section.close(&mut self.errors))
     }
+}
+
+/// `None` unless the link is first-keyed.
+fn hold_limit(section: &mut Section<'_>) -> Option<Duration> {
+    let order = section.optional("between_tables", values::parsed);
+    let limit = section.optional("hold_limit", values::duration);
+    if order == Some(BetweenTables::FirstKeyed) {
+        return Some(limit.unwrap_or(FloorAnnex::DEFAULT_HOLD_LIMIT));
+    }
+    if limit.is_some() && section.has_read("between_tables") {
+        let remedy = "Set between_tables = \"first-keyed\", or remove it.";
+        section.fault("hold_limit", &format!("has a `hold_limit`, but holds no award. {remedy}"));
+    }
+    None
 }
 
 const PRIZE_ON_PROGRESSIVE: &str = "has a `prize`, which only a house link takes. Give the link \

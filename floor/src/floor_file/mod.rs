@@ -27,10 +27,10 @@ mod warnings;
 
 use std::path::Path;
 
-use pitlink_ledger::{Finding, Floor, Subject};
+use pitlink_ledger::{Finding, Floor, FloorAnnex, Subject};
 use pitlink_rules::Paytable;
 
-pub use diff::{Change, Edit, Part, diff};
+pub use diff::{Change, Edit, Part, diff, diff_annexed};
 pub use hold::odds_terms;
 pub use note::Note;
 pub use paytables::find_paytable;
@@ -49,6 +49,7 @@ pub struct FloorFile {
     /// In the order of their lines.
     pub warnings: Vec<Note>,
     floor: Option<Floor>,
+    annex: FloorAnnex,
     paytables: Vec<Paytable>,
     origins: Origins,
 }
@@ -68,17 +69,19 @@ impl FloorFile {
             errors: Vec::new(),
             warnings: Vec::new(),
             floor: None,
+            annex: FloorAnnex::default(),
             paytables: Vec::new(),
             origins: Origins::default(),
         };
         if let Some(reading) = syntax.sound_text.as_deref().and_then(reading::read) {
-            let reading::Reading { floor, paytables, origins, mut errors } = reading;
-            let findings = origins.without_follow_ons(&floor, floor.errors());
+            let reading::Reading { floor, annex, paytables, origins, mut errors } = reading;
+            let findings =
+                origins.without_follow_ons(&floor, [floor.errors(), annex.errors(&floor)].concat());
             errors.extend(findings.iter().map(|finding| origins.locate(finding)));
             errors.retain(|error| syntax.errors.iter().all(|broken| broken.line != error.line));
             let warnings = warnings::warnings(&floor, &origins);
             file.warnings = warnings.iter().map(|finding| origins.locate(finding)).collect();
-            (file.errors, file.floor) = (errors, Some(floor));
+            (file.errors, file.floor, file.annex) = (errors, Some(floor), annex);
             (file.paytables, file.origins) = (paytables, origins);
         }
         file.errors.extend(misspelt_headings.into_iter().chain(syntax.errors));
@@ -91,6 +94,17 @@ impl FloorFile {
     /// `None` if there are errors.
     pub fn floor(&self) -> Option<&Floor> {
         self.floor.as_ref()
+    }
+
+    /// The settings that a [`Floor`] has no place for.
+    pub fn annex(&self) -> &FloorAnnex {
+        &self.annex
+    }
+
+    /// Like [`FloorFile::into_floor`], with its annex.
+    pub fn into_annexed(self) -> anyhow::Result<(Floor, FloorAnnex)> {
+        let annex = self.annex.clone();
+        Ok((self.into_floor()?, annex))
     }
 
     /// The operator's own paytables, whether or not a link uses them.

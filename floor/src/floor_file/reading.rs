@@ -1,7 +1,7 @@
 //! The walk through a file: its own keys, then paytables, links and tables, each of which may
 //! refer to those before it.
 
-use pitlink_ledger::{Floor, Profile, Subject};
+use pitlink_ledger::{Floor, FloorAnnex, Profile, Subject};
 use pitlink_rules::Paytable;
 use toml::de::DeTable;
 
@@ -15,6 +15,7 @@ const KEYS: &[&str] = &["profile", "max_wager", "controls", "link", "table", "pa
 /// A floor with stand-ins for whatever `errors` say could not be read.
 pub(super) struct Reading {
     pub floor: Floor,
+    pub annex: FloorAnnex,
     pub paytables: Vec<Paytable>,
     pub origins: Origins,
     pub errors: Vec<Note>,
@@ -32,8 +33,13 @@ pub(super) fn read(text: &str) -> Option<Reading> {
         links: Vec::new(),
         tables: Vec::new(),
     };
-    let mut reading =
-        Reading { floor, paytables: Vec::new(), origins: Origins::default(), errors: Vec::new() };
+    let mut reading = Reading {
+        floor,
+        annex: FloorAnnex::default(),
+        paytables: Vec::new(),
+        origins: Origins::default(),
+        errors: Vec::new(),
+    };
 
     // Applying an empty file by mistake would take every table off the floor.
     if !["link", "table", "paytable"].iter().any(|key| section.has(key)) {

@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used)]
 
+mod between_tables;
 mod changes;
 mod controls;
 mod errors;

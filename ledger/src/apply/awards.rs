@@ -19,7 +19,7 @@ impl Applier<'_> {
             Some(amount) => self.require_recallable(&hit, amount)?,
             None => self.require_undecided(&hit)?,
         }
-        if hit.doubt.is_some() && verdict == Verdict::Confirm {
+        if hit.doubt.is_some() && recalled.is_none() && verdict == Verdict::Confirm {
             self.require_unbooked(&hit.table, hit.round, hit.spot)?;
             self.require_unamended(&hit)?;
         }
@@ -28,8 +28,11 @@ impl Applier<'_> {
         round.decide(id, verdict);
         self.put_round(&hit.table, round)?;
         hit.decision = Some(Decision { by, at: self.at });
-        match (verdict, recalled.map(|amount| hit.recalled_at(amount))) {
-            (Verdict::Confirm, Some(recall)) => self.book_recalled(hit, recall),
+        match (verdict, recalled) {
+            (Verdict::Confirm, Some(amount)) => {
+                let claim = self.take_claim_of(&hit);
+                self.book_recalled(hit, amount, claim)
+            }
             (Verdict::Confirm, None) => self.confirm_hit(hit),
             (Verdict::Reject, _) => self.drop_hit(hit, HitState::Rejected),
         }
@@ -76,18 +79,25 @@ impl Applier<'_> {
 
     /// For when a hold may have come out of the dark.
     pub(super) fn settle_all(&mut self) -> Outcome {
-        let queued = self.ledger.meter_readings().filter(|meter| !meter.queue.is_empty());
-        let paths: Vec<_> = queued.map(|meter| meter.path).collect();
-        paths.iter().try_for_each(|path| self.settle(path))
+        self.queued_meters().collect::<Vec<_>>().iter().try_for_each(|path| self.settle(path))
     }
 
-    /// Pays every round that has come to the front of the queue with all its hits decided.
+    pub(super) fn queued_meters(&self) -> impl Iterator<Item = MeterPath> {
+        self.ledger.links().flat_map(|link| {
+            let queued = link.meters.iter().filter(|meter| meter.queue.is_some());
+            queued
+                .map(|meter| MeterPath { link: link.spec.name.clone(), meter: meter.name.clone() })
+        })
+    }
+
+    /// Pays every round that has come to the front of the queue with all its hits decided, and
+    /// that no pit holds.
     pub(super) fn settle(&mut self, path: &MeterPath) -> Outcome {
         let order = self.link(&path.link)?.spec.order;
         while !self.ledger.supplement.hold.as_ref().is_some_and(Hold::is_in_the_dark) {
             let order_of = |hit: &Hit| self.ledger.order_for(hit, order);
             let payments = arbitration::due(self.meter(path)?.0, order_of, &self.ledger.hits);
-            if payments.is_empty() {
+            if payments.is_empty() || self.ledger.front_holdup(self.meter(path)?.0).is_some() {
                 break;
             }
             for payment in &payments {

@@ -6,14 +6,13 @@
 
 use pitlink_rules::{Card, Money, Rate};
 
-use super::{Applier, Outcome, Stop};
+use super::{Applier, Outcome};
 use crate::cause::{self, Denial, decline};
 use crate::limits::{AMOUNT_MAX, CLAIMS_MAX, PAYMENTS_RECALLED_MAX, PITS_NAMED_MAX};
-use crate::past::remember;
 use crate::{
-    Account, Award, Booking, Claim, ClosedClaim, Decision, Doubt, Hit, HitAnnex, HitId, HitState,
-    HitStatus, Hold, MarkState, Miskeying, Order, Phase, PitName, Position, Recall, Recollection,
-    Round, RoundId, RoundNumber, Spot, Stake, TableName, UserName, arbitration, level_zero,
+    Account, Award, Booking, Claim, Decision, Doubt, Hit, HitAnnex, HitId, HitState, HitStatus,
+    Hold, MarkState, Order, Phase, PitName, Position, Recall, Recollection, Round, RoundId, Stake,
+    TableName, UserName, arbitration, level_zero,
 };
 
 impl Applier<'_> {
@@ -62,10 +61,11 @@ impl Applier<'_> {
             return Ok(());
         }
         let payments = &payments[..payments.len().min(PAYMENTS_RECALLED_MAX)];
-        let booked = match self.closed_claim(table, *award) {
+        let closed = self.closed_claim(table, it).map(|closed| closed.hit);
+        let booked = match closed {
             Some(None) => return Ok(()),
             Some(Some(id)) => Some(self.hit(id)?),
-            None => self.hits_at(table, *award)?.into_iter().rfind(|hit| {
+            None => self.hits_of(table, it)?.into_iter().rfind(|hit| {
                 // It may have been entered again after its back-out, for the same amount.
                 let again = link.is_some() && !backed_out && hit.status() == HitStatus::BackedOut;
                 stands_for(hit, *award) && !again
@@ -79,9 +79,13 @@ impl Applier<'_> {
             return if harmless { Ok(()) } else { self.open_claim(claim) };
         };
         if self.has_held(pit, table) {
+            if closed.is_none() && hit.round != award.round && it.keyed_at.is_some() {
+                // Once it is paid it leaves the memory, and nothing else would lead to it.
+                self.close_claim(table, it, Some(hit.id));
+            }
             self.recall_payments(hit.clone(), payments)?;
             // A fixed pay needs no executive, so its keying may have come after its claim.
-            let keyed_since = |it: &Claim| it.recollection.from_tray && it.is_for(table, *award);
+            let keyed_since = |open: &Claim| open.recollection.from_tray && open.is_for(table, it);
             if self.drop_claims(|it| it.booked.is_none() && keyed_since(it)).is_some() {
                 self.settle_all()?;
             }
@@ -98,10 +102,11 @@ impl Applier<'_> {
         if self.ledger.supplement.hold.is_none() {
             self.close_jackpots()?;
         }
-        let (table, award) = (claim.table.clone(), claim.recollection.award);
+        let (table, told) = (claim.table.clone(), claim.recollection.clone());
+        let award = told.award;
         let own = self.has_held(&claim.pit, &table);
         let Some(claims) = self.hold().map(|hold| &mut hold.claims) else { return Ok(()) };
-        match claims.iter().position(|it| it.is_for(&table, award)) {
+        match claims.iter().position(|it| it.is_for(&table, &told)) {
             // A bare recall adds nothing to a whole recollection.
             Some(index) if !own && claims[index].pit != claim.pit => {}
             Some(_) if claim.recollection == Recollection::of(award) => {}
@@ -109,7 +114,7 @@ impl Applier<'_> {
             None if claims.len() < CLAIMS_MAX => claims.push(claim),
             None => return Ok(()),
         }
-        let mut hits = self.hits_at(&table, award)?.into_iter();
+        let mut hits = self.hits_of(&table, &told)?.into_iter();
         match hits.rfind(|hit| own && hit.doubt.is_some() && !hit.is_settled()) {
             Some(hit) => {
                 self.put_hit(Hit { doubt: Some(Doubt { paid: Some(award.amount) }), ..hit })
@@ -151,51 +156,31 @@ impl Applier<'_> {
         }
     }
 
-    /// Confirming a hit that a claim was amended from would pay one hand twice.
-    pub(super) fn require_unamended(&self, hit: &Hit) -> Outcome {
-        let claims = self.ledger.supplement.hold.iter().flat_map(|hold| &hold.claims);
-        for Claim { recollection, .. } in claims.filter(|it| it.table == hit.table) {
-            if self.miskeyed(&hit.table, recollection)? == Some(hit.id) {
-                decline!(amended_since(hit.id, recollection.award.spot, recollection.award.hand));
-            }
-        }
-        Ok(())
-    }
-
-    /// A claim that had no hit is booked under another round, so its own does not show it.
-    pub(super) fn require_unbooked(
-        &self,
-        table: &TableName,
-        round: RoundNumber,
-        spot: Spot,
-    ) -> Outcome {
-        let mut strays =
-            self.ledger.supplement.pasts.get(table).into_iter().flat_map(|it| &it.strays);
-        let rounds = [round, strays.find(|it| it.number == round).map_or(round, |it| it.id.number)];
-        let closed = self.ledger.supplement.closed_claims.iter();
-        let here = closed.filter(|it| {
-            it.table == *table && it.award.spot == spot && rounds.contains(&it.award.round)
-        });
-        for id in here.filter_map(|it| it.hit) {
-            if self.hit(id)?.status() == HitStatus::Payable {
-                decline!(booked_from_claim(spot, round, id));
-            }
-        }
-        Ok(())
+    /// Takes the claim that confirming this hit books off the list.
+    pub(super) fn take_claim_of(&mut self, hit: &Hit) -> Option<Claim> {
+        let claims = &mut self.hold()?.claims;
+        let fitting = claims.iter().enumerate().filter(|(_, it)| it.is_booked_by(hit));
+        let (index, _) = fitting.max_by_key(|(_, it)| {
+            (it.recollection.is_of(hit), it.recollection.award.round == hit.round)
+        })?;
+        Some(claims.remove(index))
     }
 
     /// Makes a confirmed hit's award the amount that its table was told to pay.
-    pub(super) fn book_recalled(&mut self, hit: Hit, recall: Recall) -> Outcome {
-        let (id, table) = (hit.id, hit.table.clone());
+    pub(super) fn book_recalled(
+        &mut self,
+        hit: Hit,
+        amount: Money,
+        claim: Option<Claim>,
+    ) -> Outcome {
+        let id = hit.id;
         self.hold().into_iter().for_each(|hold| hold.proven = true);
-        let claim = self.drop_claims(|claim| claim.is_for(&table, recall));
         let shortfall = claim.as_ref().map_or(Money::ZERO, |it| it.recollection.shortfall);
-        if hit.round.is_stray() {
-            self.close_claim(
-                &table,
-                claim.as_ref().map_or(recall, |it| it.recollection.award),
-                Some(id),
-            );
+        if let Some(claim) = claim
+            .as_ref()
+            .filter(|it| hit.round.is_stray() || it.recollection.award.round.is_stray())
+        {
+            self.close_claim(&hit.table, &claim.recollection, Some(id));
         }
         match hit.queue() {
             _ if hit.share().is_none() => {}
@@ -204,9 +189,8 @@ impl Applier<'_> {
                 // Sent again, the wagers that paid for it may have landed behind its hit.
                 let place = self.meter(&path)?.0.places().iter().find(|it| it.hit == id);
                 let seed = place.filter(|_| reseeds).map_or(Money::ZERO, |place| place.seed);
-                self.meter_mut(&path)?.gather(recall.amount - seed);
-                let payment =
-                    arbitration::recalled(self.meter(&path)?.0, &hit, recall.amount, reseeds);
+                self.meter_mut(&path)?.gather(amount - seed);
+                let payment = arbitration::recalled(self.meter(&path)?.0, &hit, amount, reseeds);
                 let payment = payment.ok_or_else(|| super::missing("the place of hit", &id))?;
                 self.record_award(hit, |this| Award {
                     shortfall,
@@ -216,7 +200,7 @@ impl Applier<'_> {
                 self.post(Account::Meter(path.clone()), change);
                 self.meter_mut(&path)?.leave(id);
             }
-            None => self.pay_prize(hit, Some(recall.amount))?,
+            None => self.pay_prize(hit, Some(amount))?,
         }
         if let Some(claim) = claim {
             self.recall_payments(self.hit(id)?, &claim.recollection.payments)?;
@@ -247,15 +231,20 @@ impl Applier<'_> {
         missed: Recall,
     ) -> Outcome<Option<Recollection>> {
         let claims = self.ledger.supplement.hold.iter().flat_map(|hold| &hold.claims);
-        let mut awards = claims.filter(|it| it.table == *table && it.booked.is_none());
-        let found =
-            awards.find(|it| Recall { amount: missed.amount, ..it.recollection.award } == missed);
         let standing = |hit: &Hit| {
             hit.doubt.is_some()
                 && ![HitStatus::Rejected, HitStatus::BackedOut].contains(&hit.status())
         };
-        let in_books = self.hits_at(table, missed)?.iter().any(standing);
-        Ok(found.filter(|_| !in_books).map(|claim| claim.recollection.clone()))
+        for Claim { recollection, .. } in
+            claims.filter(|it| it.table == *table && it.booked.is_none())
+        {
+            if (Recall { amount: missed.amount, ..recollection.award }) == missed
+                && !self.hits_of(table, recollection)?.iter().any(standing)
+            {
+                return Ok(Some(recollection.clone()));
+            }
+        }
+        Ok(None)
     }
 
     /// Books a claim that has no hit. Its round may be lost too, so it gets a round of its own.
@@ -266,7 +255,7 @@ impl Applier<'_> {
         cards: &[Card],
         by: UserName,
     ) -> Outcome {
-        let recall @ Recall { round: number, spot, hand, amount } = claimed.award;
+        let Recall { round: number, spot, hand, amount } = claimed.award;
         let Some(name) = claimed.link.as_ref().or(self.table(table)?.spec.link(spot.sensor)) else {
             decline!(no_wager(spot, number));
         };
@@ -295,8 +284,12 @@ impl Applier<'_> {
         (hit.round, hit.cards, hit.missed) = (round.id.number, cards.to_vec(), true);
         hit.doubt = hit.share().map(|_| Doubt { paid: Some(amount) });
         hit.decision = Some(Decision { by, at: self.at });
-        self.enter_hit(round, mark, hit.clone(), HitAnnex::blank(hit.id))?;
-        self.book_recalled(hit, recall)
+        hit.keyed_at = claimed.keyed_at.unwrap_or(hit.keyed_at);
+        let annex = HitAnnex { miskeyed: claimed.miskeyed, ..HitAnnex::blank(hit.id) };
+        self.enter_hit(round, mark, hit.clone(), annex)?;
+        let claim =
+            self.drop_claims(|claim| claim.table == *table && claim.recollection == *claimed);
+        self.book_recalled(hit, amount, claim)
     }
 
     /// For an award that has just been backed out or topped up.
@@ -313,21 +306,12 @@ impl Applier<'_> {
         Ok(())
     }
 
-    /// The unsettled hit that a claimed award was amended from, in the history that was lost.
-    fn miskeyed(&self, table: &TableName, claimed: &Recollection) -> Outcome<Option<HitId>> {
-        let Some(Miskeying { spot, hand }) = claimed.first_keyed else { return Ok(None) };
-        let mut hits = self.hits_at(table, Recall { spot, hand, ..claimed.award })?.into_iter();
-        Ok(hits
-            .find(|hit| !hit.is_settled() && hit.doubt == Some(Doubt::default()))
-            .map(|it| it.id))
-    }
-
     pub(super) fn dismiss_claims(&mut self, pit: &PitName) -> Outcome {
         let claims = self.hold().into_iter();
         let claims = claims.flat_map(|hold| hold.claims.extract_if(.., |claim| claim.pit == *pit));
         for Claim { table, recollection, .. } in claims.collect::<Vec<_>>() {
-            self.close_claim(&table, recollection.award, None);
-            for hit in self.hits_at(&table, recollection.award)? {
+            self.close_claim(&table, &recollection, None);
+            for hit in self.hits_of(&table, &recollection)? {
                 if self.recalled_amount(&hit) == Some(recollection.award.amount) {
                     self.put_hit(Hit { doubt: Some(Doubt::default()), ..hit })?;
                 }
@@ -336,39 +320,12 @@ impl Applier<'_> {
         Ok(())
     }
 
-    fn close_claim(&mut self, table: &TableName, award: Recall, hit: Option<HitId>) {
-        let Some(supplement) = self.supplement() else { return };
-        let closed = ClosedClaim { table: table.clone(), award, hit };
-        remember(&mut supplement.closed_claims, closed, CLAIMS_MAX);
-    }
-
-    fn closed_claim(&self, table: &TableName, award: Recall) -> Option<Option<HitId>> {
-        let mut closed = self.ledger.supplement.closed_claims.iter();
-        closed.rfind(|it| it.table == *table && it.award.is_same_award(award)).map(|it| it.hit)
-    }
-
     /// The hits that a recalled award may be, or `None` if it needs nothing more.
     fn unbooked(&self, table: &TableName, recall: Recall) -> Outcome<Option<Vec<Hit>>> {
-        let hits = self.hits_at(table, recall)?;
+        let bare = Recollection::of(recall);
+        let hits = self.hits_of(table, &bare)?;
         let booked = |hit: &Hit| hit.doubt.is_none() && stands_for(hit, recall);
-        Ok((!hits.iter().any(booked) && self.closed_claim(table, recall).is_none()).then_some(hits))
-    }
-
-    /// A controller that is fenced off recalls a round by its own number, so those of stray rounds
-    /// with that number count too. They come first.
-    fn hits_at(&self, table: &TableName, recall: Recall) -> Outcome<Vec<Hit>> {
-        let strays = self.ledger.supplement.pasts.get(table).into_iter().flat_map(|it| &it.strays);
-        let refiled = strays.filter(|it| it.id.number == recall.round).map(|it| it.number);
-        let mut marks = Vec::new();
-        for number in refiled.chain([recall.round]) {
-            match self.round(table, number) {
-                Ok(round) => marks.extend(round.marks),
-                Err(Stop::Refused(_)) => {}
-                Err(fault) => return Err(fault),
-            }
-        }
-        marks.retain(|mark| (mark.spot, mark.hand) == (recall.spot, recall.hand));
-        marks.iter().map(|mark| self.marked_hit(mark)).collect()
+        Ok((!hits.iter().any(booked) && self.closed_claim(table, &bare).is_none()).then_some(hits))
     }
 
     fn award_lost(&self, table: &TableName, Recall { round, spot, amount, .. }: Recall) -> Denial {

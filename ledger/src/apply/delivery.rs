@@ -27,9 +27,12 @@ impl Applier<'_> {
         };
         let table = &event.id.table;
         self.record(Fact::Event(fact), |this| {
+            if matches!(event.action, Action::Start(_)) {
+                this.note_dealing(pit)?;
+            }
             match (this.admit(pit, event, voice), &event.action) {
                 (Ok(voice), Action::Start(start)) => this.start(event, start, voice),
-                (Ok(voice), Action::Hit(keying)) => this.key(delivery, keying, voice),
+                (Ok(voice), Action::Hit(keying)) => this.key(pit, delivery, keying, voice),
                 (Ok(voice), Action::Withdraw(spot)) => this.withdraw(delivery, *spot, voice),
                 (Ok(voice), Action::End) => this.end(event, voice),
                 (Ok(_), Action::Recall(recall)) => this.recall(pit, table, *recall),

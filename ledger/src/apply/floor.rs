@@ -7,8 +7,8 @@ use pitlink_rules::Money;
 use super::{Applier, Outcome};
 use crate::cause::{self, decline};
 use crate::{
-    Booking, Books, Finding, Floor, FloorVersion, Ledger, Link, LinkSpec, Meter, MeterPath, Stake,
-    Subject, Table, TableName, TableSpec, level_zero,
+    Annex, Booking, Books, Finding, Floor, FloorAnnex, FloorVersion, Ledger, Link, LinkSpec, Meter,
+    MeterPath, Stake, Subject, Table, TableName, TableSpec, level_zero,
 };
 
 /// A floor with more errors than this is refused with the first of them.
@@ -125,12 +125,18 @@ impl Ledger {
 }
 
 impl Applier<'_> {
-    pub(super) fn apply_floor(&mut self, floor: &Floor, over: FloorVersion) -> Outcome {
+    pub(super) fn apply_floor(
+        &mut self,
+        floor: &Floor,
+        annex: Option<&FloorAnnex>,
+        over: FloorVersion,
+    ) -> Outcome {
         let current = self.ledger.head.floor_version;
         if over != current {
             decline!(floor_changed(current, over));
         }
-        let errors = self.ledger.floor_errors(floor);
+        let annex = annex.unwrap_or(&self.ledger.supplement.floor).within(floor);
+        let errors = [self.ledger.floor_errors(floor), annex.errors(floor)].concat();
         if !errors.is_empty() {
             let told = errors.iter().take(ERRORS_TOLD_MAX);
             let (keys, messages): (Vec<_>, Vec<_>) = told.map(|e| (e.key, &*e.message)).unzip();
@@ -165,7 +171,19 @@ impl Applier<'_> {
         head.controls = floor.controls.clone();
         self.ledger.changes.floor = true;
         self.ledger.index_pits();
+        self.put_floor_annex(annex)?;
         self.hold_new_floor()
+    }
+
+    fn put_floor_annex(&mut self, annex: FloorAnnex) -> Outcome {
+        if annex != FloorAnnex::default() {
+            self.annex(self.position(), Annex { floor: Some(annex.clone()), ..Annex::default() });
+        } else if self.ledger.supplement.floor == annex {
+            return Ok(());
+        }
+        self.supplement().into_iter().for_each(|supplement| supplement.floor = annex.clone());
+        // An award may have waited for a pit that its link no longer has, or no longer waits for.
+        self.settle_all()
     }
 
     fn put_link(&mut self, spec: &LinkSpec) -> Outcome {

@@ -38,7 +38,7 @@ impl Applier<'_> {
             (old.site.clone(), old.keyed_at, old.offline, old.missed);
         let mut new = Hit { site, keyed_at, offline, missed, cards: cards.to_vec(), ..new };
         let mut annex = HitAnnex { hit: new.id, amended_from: Some(id), ..self.annex_of(id)? };
-        annex.first_keyed.get_or_insert(Miskeying { spot: old.spot, hand: old.hand });
+        annex.miskeyed.get_or_insert(Miskeying { spot: old.spot, hand: old.hand });
 
         match old.queue().filter(|path| new.queue().as_ref() == Some(path)) {
             Some(path) => {

@@ -12,9 +12,11 @@ mod corrections;
 mod delivery;
 mod floor;
 mod funds;
+mod hearing;
 mod mending;
 mod payments;
 mod play;
+mod recognition;
 mod request;
 mod restore;
 mod staff;
@@ -31,7 +33,7 @@ use crate::limits::READINGS_INTERVAL;
 use crate::{
     Account, Annex, Answer, Books, Command, Entry, Fact, Fault, History, Hit, HitAnnex, HitId,
     Ledger, Link, LinkName, Meter, MeterPath, MeterSpec, Position, Posting, Readings, Round,
-    RoundNumber, Step, Supplement, Table, TableName, Timestamp, level_zero,
+    RoundNumber, Step, Supplement, Table, TableName, Timed, Timestamp, level_zero,
 };
 
 impl Ledger {
@@ -42,17 +44,23 @@ impl Ledger {
         command: &Command,
         history: &dyn History,
     ) -> Result<Vec<Answer>, Fault> {
-        let mut applier = Applier { ledger: self, history, at };
+        Applier { ledger: self, history, at, timed: None }.apply(command)
+    }
+}
+
+impl<'a> Applier<'a> {
+    fn apply(mut self, command: &'a Command) -> Result<Vec<Answer>, Fault> {
         match command {
             Command::Events { pit, deliveries } => {
-                deliveries.iter().map(|it| applier.deliver(pit, it, Voice::Own)).collect()
+                deliveries.iter().map(|it| self.deliver(pit, it, Voice::Own)).collect()
             }
             Command::Strays { pit, deliveries } => {
-                let voice = if applier.keeps_supplement() { Voice::Stray } else { Voice::Own };
-                deliveries.iter().map(|it| applier.deliver(pit, it, voice)).collect()
+                let voice = if self.keeps_supplement() { Voice::Stray } else { Voice::Own };
+                deliveries.iter().map(|it| self.deliver(pit, it, voice)).collect()
             }
-            Command::Request(request) => Ok(vec![applier.request(request)?]),
-            Command::Found(level) => applier.found(*level).map(|()| Vec::new()),
+            Command::Request(request) => Ok(vec![self.request(request)?]),
+            Command::Found(level) => self.found(*level).map(|()| Vec::new()),
+            Command::Timed(timed) => Applier { timed: Some(timed), ..self }.apply(&timed.command),
         }
     }
 }
@@ -61,6 +69,7 @@ struct Applier<'a> {
     ledger: &'a mut Ledger,
     history: &'a dyn History,
     at: Timestamp,
+    timed: Option<&'a Timed>,
 }
 
 /// Why an event or request went no further.

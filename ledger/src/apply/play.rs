@@ -8,14 +8,21 @@ use crate::cause::{self, decline};
 use crate::limits::{AMOUNT_MAX, QUEUE_MAX};
 use crate::{
     Annex, Balance, Delivery, Doubt, Event, Hit, HitAnnex, HitState, Keying, Link, LinkKind, Mark,
-    Phase, Round, Spot, TableName, TrayPay, WinFlags,
+    Phase, PitName, Round, Spot, TableName, TrayPay, WinFlags,
 };
 
 impl Applier<'_> {
-    pub(super) fn key(&mut self, delivery: &Delivery, keying: &Keying, voice: Voice) -> Outcome {
+    pub(super) fn key(
+        &mut self,
+        pit: &PitName,
+        delivery: &Delivery,
+        keying: &Keying,
+        voice: Voice,
+    ) -> Outcome {
         let Delivery { ref event, offline, resent } = *delivery;
         let name = &event.id.table;
         let mut round = self.round_of(event, voice)?;
+        self.require_new_keying(name, round.id.number, keying)?;
         // The table keyed this seat again, so the earlier hit had been rejected. A restore lost that.
         let stale = |mark: &Mark| {
             let hit = mark.hit.and_then(|id| self.ledger.hits.get(&id));
@@ -44,7 +51,11 @@ impl Applier<'_> {
             hit.shown = keying.shown.filter(|s| credible(s.amount) && credible(s.reserve));
         }
         let id = hit.id;
-        self.enter_hit(round, mark, hit, HitAnnex { stray, ..HitAnnex::blank(id) })?;
+        let dating = self.date_keying(&hit, (pit, &event.id), !stray);
+        self.enter_hit(round, mark, hit, HitAnnex { stray, dating, ..HitAnnex::blank(id) })?;
+        if dating.is_some() {
+            self.settle_first_keyed()?;
+        }
         if late {
             self.charge_fixed_pay(self.hit(id)?)?;
         }
@@ -156,8 +167,8 @@ impl Applier<'_> {
         Ok(hit)
     }
 
-    /// Puts a new hit on its round and, for a percentage of a meter that has been handed no place, at
-    /// the tail of the queue.
+    /// Puts a new hit on its round and, for a percentage of a meter that has been handed no place, in
+    /// the queue: at its tail, or by its date on a first-keyed link.
     pub(super) fn enter_hit(
         &mut self,
         mut round: Round,
@@ -183,9 +194,12 @@ impl Applier<'_> {
         self.put_round(&hit.table, round)?;
         if let Some(path) = hit.queue() {
             let spec = self.meter(&path)?.1.clone();
-            let meter = self.meter_mut(&path)?;
-            if meter.places().iter().all(|place| place.hit != hit.id) {
-                meter.join(hit.id, &spec);
+            if self.meter(&path)?.0.places().iter().all(|place| place.hit != hit.id) {
+                let dating = annex.dating.filter(|_| self.is_first_keyed(&hit));
+                annex.dating = dating.or_else(|| self.date_now(&hit));
+                self.note_dating(annex.dating);
+                let rank = self.ledger.rank(self.meter(&path)?.0, annex.dating);
+                self.meter_mut(&path)?.join(hit.id, &spec, rank);
             }
         }
         self.put_annexed(hit, annex)

@@ -20,9 +20,15 @@ impl Applier<'_> {
                 "Keep a reason to {REASON_BYTES_MAX} bytes."
             ));
         }
+        let operation = match operation.clone() {
+            Operation::ApplyAnnexedFloor { floor, over, .. } => {
+                Operation::ApplyFloor { floor, over }
+            }
+            other => other,
+        };
         if let Some(first) = self.recorded_request(*id)? {
             let same = matches!(&first.fact, Fact::Request(fact)
-                if (&fact.origin, &fact.reason, &fact.operation) == (origin, reason, operation));
+                if (&fact.origin, &fact.reason, &fact.operation) == (origin, reason, &operation));
             if same {
                 return Ok(first.answer());
             }
@@ -43,7 +49,7 @@ impl Applier<'_> {
             origin: origin.clone(),
             staff,
             reason: reason.clone(),
-            operation: operation.clone(),
+            operation,
         };
         self.record(Fact::Request(Box::new(fact)), |this| this.operate(request))
     }
@@ -87,7 +93,16 @@ impl Applier<'_> {
             }
             Operation::Cancel { hit } => self.cancel(request, *hit),
             Operation::RevokeCertificate(revocation) => self.revoke_certificate(revocation),
-            Operation::ApplyFloor { floor, over } => self.apply_floor(floor, *over),
+            Operation::ApplyFloor { floor, over } => self.apply_floor(floor, None, *over),
+            Operation::ApplyAnnexedFloor { floor, over, annex } => {
+                self.apply_floor(floor, Some(annex), *over)
+            }
+            Operation::GiveUp(pit) => self.give_up(request, pit),
+            Operation::Hear { watermarks } => node().map(|_| self.hear(watermarks))?,
+            Operation::SignOff { pit, instance } => {
+                node().map(|_| self.sign_off(pit, *instance))?
+            }
+            Operation::Lapse { link, pits, now } => node().map(|_| self.lapse(link, pits, *now))?,
             Operation::AddStaff { name, rank, sites } => {
                 self.add_staff(name, *rank, sites, request.card)
             }

@@ -7,12 +7,16 @@
 //! Until the last pit has told its part, a meter may still hold a jackpot that was paid. So the
 //! jackpots are on [`Hold`]: new hits are in doubt as well, until an executive reopens them.
 
+use std::collections::BTreeSet;
+
 use pitlink_rules::Money;
 
 use super::authority::Need;
 use super::{Applier, Outcome};
 use crate::cause::{self, Denial, decline};
-use crate::limits::{CLAIMS_MAX, PITS_NAMED_MAX, PITS_RECALLED_MAX, REVOCATIONS_MAX};
+use crate::limits::{
+    CLAIMS_MAX, PITS_NAMED_MAX, PITS_RECALLED_MAX, REVOCATIONS_MAX, WITNESSES_MAX,
+};
 use crate::{
     Attendance, Claim, Epoch, Hit, Hold, Homecoming, PitName, Presence, RecalledRevocation,
     Recollection, Request, Roll, Testimony,
@@ -29,7 +33,7 @@ impl Applier<'_> {
     }
 
     pub(super) fn witness(&mut self, testimony: &Testimony) -> Outcome {
-        let Testimony { pit, epoch, position, floor, roll, next_epoch } = testimony;
+        let Testimony { pit, epoch, position, floor, roll, next_epoch, outbox } = testimony;
         if *epoch == self.ledger.head.epoch {
             self.begin_epoch(*next_epoch)?;
         } else {
@@ -47,6 +51,9 @@ impl Applier<'_> {
             attendance.ahead = attendance.ahead.max(Some(*position));
             attendance.later_floor |= later_floor;
             attendance.presence = Presence::Awaited;
+            if attendance.witnesses.len() < WITNESSES_MAX {
+                attendance.witnesses.insert(*outbox);
+            }
         }
         Ok(())
     }
@@ -131,8 +138,13 @@ impl Applier<'_> {
 
     fn attendance(&mut self, pit: &PitName) -> Option<&mut Attendance> {
         let outbox = self.ledger.supplement.controllers.get(pit).map(|holder| holder.outbox);
-        let awaited =
-            Attendance { presence: Presence::Awaited, outbox, ahead: None, later_floor: false };
+        let awaited = Attendance {
+            presence: Presence::Awaited,
+            outbox,
+            ahead: None,
+            later_floor: false,
+            witnesses: BTreeSet::new(),
+        };
         Some(self.hold()?.pits.entry(pit.clone()).or_insert(awaited))
     }
 
@@ -161,6 +173,7 @@ impl Applier<'_> {
         let Some(attendance) = hold.and_then(|hold| hold.pits.get_mut(pit)) else {
             decline!(not_awaited(pit));
         };
+        attendance.witnesses.retain(|witness| Some(*witness) != *outbox);
         let knows = match (attendance.outbox, outbox) {
             (Some(former), Some(present)) => former == *present,
             _ => *remembers,
@@ -180,6 +193,7 @@ impl Applier<'_> {
             decline!(not_awaited(pit));
         };
         attendance.presence = Presence::WrittenOff;
+        attendance.witnesses.clear();
         self.settle_all()
     }
 
@@ -247,7 +261,7 @@ impl Applier<'_> {
 
 fn obstacles(hold: &Hold) -> impl Iterator<Item = Denial> {
     let pits = |presence| {
-        let all = hold.missing().filter(|(_, it)| it.presence == presence).map(|(pit, _)| pit);
+        let all = hold.missing().filter(|(_, it)| it.state() == presence).map(|(pit, _)| pit);
         Some(all.take(PITS_NAMED_MAX).collect::<Vec<_>>()).filter(|pits| !pits.is_empty())
     };
     let claim = hold.claims.first().map(|claim| {

@@ -131,6 +131,6 @@ impl Applier<'_> {
         if let Some(supplement) = self.supplement() {
             supplement.controllers.insert(pit.clone(), *controller);
         }
-        Ok(())
+        self.sign_on(pit)
     }
 }

@@ -336,6 +336,11 @@ catalogue! {
     NotAwaited {
         not_awaited(pit: &PitName) "The jackpots do not wait for pit {pit}. See `pitlink status`."
         nothing_claimed(pit: &PitName) "Pit {pit} has claimed nothing that the books lack."
+        not_first_keyed(pit: &PitName)
+            "No award waits for pit {pit}: it has no table on a first-keyed link. Check the name."
+        holds_nothing(pit: &PitName, absence: &str) "No award waits for pit {pit}: it is {absence}."
+        not_overdue(pit: &PitName, link: &LinkName)
+            "Pit {pit} has not held an award of link {link} for its whole limit."
     }
     Fenced { pit_taken(pit: &PitName) "Another controller has just taken pit {pit}." }
     AwardLost {

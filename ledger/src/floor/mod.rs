@@ -1,5 +1,6 @@
 //! The floor: which links exist, on what terms, and which tables feed them.
 
+mod annex;
 mod check;
 mod controls;
 mod finding;
@@ -12,6 +13,7 @@ use pitlink_rules::{
     BaseGame, Decks, Fingerprint, Game, MeterName, Money, Paytable, PaytableName, Rate, id_enum,
 };
 
+pub use annex::FloorAnnex;
 pub use controls::{Controls, WinFlags};
 pub use finding::{Finding, Subject};
 pub(crate) use table_check::base_game_fault;

@@ -78,9 +78,12 @@ impl Meter {
         self.set_books(books)
     }
 
-    pub(crate) fn join(&mut self, hit: HitId, spec: &MeterSpec) {
+    /// Takes the place `rank`, from 0. Ahead of another, it has the meter as that stood there.
+    pub(crate) fn join(&mut self, hit: HitId, spec: &MeterSpec, rank: usize) {
         let queue = self.queue.get_or_insert(Queue { head: self.books, places: Vec::new() });
-        queue.places.push(Place { hit, seed: spec.seed, cap: spec.cap, after: Vec::new() });
+        let (seed, cap) =
+            queue.places.get(rank).map_or((spec.seed, spec.cap), |it| (it.seed, it.cap));
+        queue.places.insert(rank, Place { hit, seed, cap, after: Vec::new() });
     }
 
     pub(crate) fn hand_place(&mut self, from: HitId, to: HitId) {

@@ -1,7 +1,7 @@
 //! What a pit says of a lost history: it can close the jackpots, and it moves no money.
 
 use pitlink_ledger::{
-    Code, Doubt, Epoch, FloorVersion, HitId, Operation, Order, Payment, Position, Recall,
+    Code, Doubt, Epoch, FloorVersion, HitId, Operation, Order, OutboxId, Payment, Position, Recall,
     Recollection, Roll, RoundNumber, Testimony, Timestamp, Verdict,
 };
 use pitlink_miniature::ledger::floors::link;
@@ -21,7 +21,8 @@ fn recollect(casino: &mut Casino, pit: &str, hit: HitId, amount: &str) {
 fn claim(casino: &mut Casino, round: u64, amount: &str) {
     let (round, amount) = (RoundNumber(round), money(amount));
     let award = Recollection::of(Recall { round, spot: parse("1"), hand: FULL, amount });
-    let awards = vec![Recollection { link: Some(parse("blazing")), ..award }];
+    let awards =
+        vec![Recollection { link: Some(parse("blazing")), keyed_at: Some(Timestamp(5)), ..award }];
     casino.relay(Operation::Recollect { pit: parse("north"), table: parse("N1"), awards }).taken();
 }
 
@@ -33,6 +34,7 @@ fn testimony(casino: &Casino) -> Testimony {
         floor: FloorVersion(0),
         roll: Roll::default(),
         next_epoch: Epoch(7),
+        outbox: OutboxId(1),
     }
 }
 

@@ -12,6 +12,7 @@ mod claims;
 mod closing;
 mod controls;
 mod exactly_once;
+mod first_keyed;
 mod fixed_pays;
 mod floor_changes;
 mod house;

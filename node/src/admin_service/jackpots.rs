@@ -20,7 +20,14 @@ pub(super) async fn jackpots(
     let fenced: BTreeSet<_> = attendants.filter(|it| it.fenced).map(|it| it.pit.clone()).collect();
     let ledger = timeout(LEDGER_PATIENCE, state.replica.ledger()).await.ok()?;
     let in_doubt = ledger.unsettled_hits().filter(|hit| hit.doubt.is_some());
+    let mut absent = ledger.supplement().hearings.clone();
+    absent.retain(|pit, it| {
+        (it.absence.is_some() || it.is_given_up()) && ledger.first_keyed_links(pit).next().is_some()
+    });
     Some(pb::Jackpots {
+        holdups: ledger.holdups().map(|holdup| holdup.to_wire()).collect(),
+        absent: absent.to_wire(),
+        clock: state.replica.clock().now().unwrap_or_default().to_wire(),
         closed: ledger.head().reconciling,
         hold: ledger.supplement().hold.to_wire(),
         in_doubt: in_doubt.take(IN_DOUBT_MAX).map(Wire::to_wire).collect(),

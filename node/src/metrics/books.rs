@@ -1,9 +1,11 @@
 //! The ledger's figures: meters, hits and tables. Every replica reports the whole cluster's.
 
+use std::collections::BTreeSet;
 use std::time::{Duration, SystemTime};
 
 use pitlink_ledger::{
-    Books, Dues, FixedPays, Hit, HitState, Hold, Ledger, LinkKind, LinkSpec, MeterSpec, PitName,
+    Books, ClusterTime, Dues, FixedPays, Hit, HitState, Hold, Ledger, LinkKind, LinkSpec,
+    MeterSpec, PitName,
 };
 use pitlink_rules::{Money, Pay};
 use pitlink_web::monitor::{Sample, Scrape};
@@ -22,6 +24,9 @@ pub(super) struct Figures {
     owed_awards: usize,
     oldest_owed: Option<SystemTime>,
     oldest_unconfirmed: Option<SystemTime>,
+    held_awards: usize,
+    longest_hold: Duration,
+    holding_pits: BTreeSet<PitName>,
     tables: usize,
     tables_online: usize,
 }
@@ -42,7 +47,8 @@ impl Sample for Dollars {
 }
 
 impl Figures {
-    pub fn of(ledger: &Ledger, connected: &[PitName]) -> Figures {
+    pub fn of(ledger: &Ledger, connected: &[PitName], now: Option<ClusterTime>) -> Figures {
+        let holdups: Vec<_> = ledger.holdups().collect();
         let meters = ledger.links().filter(|link| !link.closed).flat_map(|link| {
             link.meters.iter().zip(&link.spec.meters).map(|(meter, spec)| MeterFigures {
                 labels: [link.spec.name.to_string(), meter.name.to_string()],
@@ -78,6 +84,13 @@ impl Figures {
             owed_awards: owed().count(),
             oldest_owed: owed_since.and_then(|since| SystemTime::UNIX_EPOCH.checked_add(since)),
             oldest_unconfirmed: oldest.and_then(|since| SystemTime::UNIX_EPOCH.checked_add(since)),
+            held_awards: holdups.len(),
+            longest_hold: holdups
+                .iter()
+                .filter_map(|it| Some(it.lasted(now?)))
+                .max()
+                .unwrap_or_default(),
+            holding_pits: holdups.into_iter().flat_map(|it| it.pits).collect(),
             tables: ledger.tables().filter(|table| !table.retired).count(),
             tables_online: online.filter(|table| !table.retired).count(),
         }
@@ -149,6 +162,22 @@ impl Figures {
             "pitlink_oldest_owed_award_age_seconds",
             "How long the oldest of them has been owed, or 0.",
             self.oldest_owed.and_then(|at| at.elapsed().ok()).unwrap_or_default(),
+        );
+        scrape.gauge(
+            "pitlink_held_awards",
+            "Meters whose next award waits for nothing but pits.",
+            self.held_awards,
+        );
+        scrape.gauge(
+            "pitlink_longest_hold_seconds",
+            "How long ago the oldest of those was keyed, or 0.",
+            self.longest_hold,
+        );
+        scrape.gauges(
+            "pitlink_pit_holding",
+            "1 for each pit that one of those waits for.",
+            ["pit"],
+            self.holding_pits.iter().map(|pit| ([pit.to_string()], true)),
         );
         scrape.gauge("pitlink_tables", "Tables on the floor.", self.tables);
         scrape.gauge(

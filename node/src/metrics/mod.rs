@@ -52,7 +52,8 @@ impl Monitored for NodeMetrics {
         );
         self.process.report(scrape).await;
         let connected = fanout.pits();
-        let reading = async { Figures::of(&*replica.ledger().await, &connected) };
+        let reading =
+            async { Figures::of(&*replica.ledger().await, &connected, replica.clock().now()) };
         if let Ok(figures) = tokio::time::timeout(PART_PATIENCE, reading).await {
             figures.report(scrape);
         }

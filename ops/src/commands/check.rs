@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Context;
 use pitlink_floor::floor_file::FloorFile;
-use pitlink_floor::{Check, Size, check};
+use pitlink_floor::{Check, Size, check_annexed};
 use pitlink_rules::counted;
 
 use crate::output::{Exit, Output, Print};
@@ -25,11 +25,11 @@ pub struct Args {
 }
 
 pub fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
-    let read_earlier = |path| FloorFile::read(path).and_then(FloorFile::into_floor);
+    let read_earlier = |path| FloorFile::read(path).and_then(FloorFile::into_annexed);
     let earlier =
         args.against.map(read_earlier).transpose().context("--against needs a sound floor")?;
 
-    let report = check(&args.floor, earlier.as_ref());
+    let report = check_annexed(&args.floor, earlier.as_ref().map(|(floor, annex)| (floor, annex)));
     output.print(&report)?;
     Ok(Exit::success_if(report.errors.is_empty()))
 }

@@ -163,6 +163,18 @@ Example:\n  pitlink write-off north-1 --reason 'The controller burnt; the pit lo
         #[command(flatten)]
         signed: Signed,
     },
+    /// Stop waiting for a silent pit on first-keyed links, as an executive
+    #[command(
+        after_help = "Until it is heard again, no award waits for it. A hit that it then delivers goes behind what has been paid.
+
+Example:\n  pitlink give-up south-1 --reason 'Its shift manager reports no jackpot'"
+    )]
+    GiveUp {
+        /// The pit's name, as `pitlink status` lists it
+        pit: PitName,
+        #[command(flatten)]
+        signed: Signed,
+    },
     /// Set aside a pit's false claim that the books lack something, as an executive
     Overrule {
         /// The pit's name, as `pitlink status` lists it
@@ -257,6 +269,7 @@ impl Command {
             Command::Cancel { hit, signed } => (Operation::Cancel { hit }, signed),
             Command::TakeBack { hit, signed } => (Operation::TakeBack { hit }, signed),
             Command::WriteOff { pit, signed } => (Operation::WriteOff(pit), signed),
+            Command::GiveUp { pit, signed } => (Operation::GiveUp(pit), signed),
             Command::Overrule { pit, signed } => (Operation::Overrule(pit), signed),
             Command::Reopen { signed } => (Operation::Reopen, signed),
         }

@@ -17,6 +17,7 @@ pub(super) const GROUPS: [Group; 6] = [
             "decide",
             "amend",
             "cancel",
+            "give-up",
             "void",
             "back-out",
             "take-back",

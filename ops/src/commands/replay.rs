@@ -12,7 +12,7 @@ use crate::{replay, script, text};
 
 A line of a script is a table's name, then one of:
   start SEAT...   hit SEAT HAND [CARD...]   withdraw SEAT   confirm SEAT   reject SEAT
-  end   cut   heal
+  end   cut   heal   give-up
 3/2 is seat 3's second sensor. A refused line is listed, and the script goes on.")]
 pub struct Args {
     /// The floor file
@@ -22,8 +22,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
-    let floor = FloorFile::read(&args.floor)?.into_floor()?;
+    let (floor, annex) = FloorFile::read(&args.floor)?.into_annexed()?;
     let script = script::parse(&text::read(&args.script)?, &floor);
-    output.report(&replay::replay(&floor, &script)?)?;
+    output.report(&replay::replay_annexed(&floor, &annex, &script)?)?;
     Ok(Exit::Success)
 }

@@ -11,6 +11,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use anyhow::Context;
+use pitlink_ledger::FloorAnnex;
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep};
 use tokio_util::sync::CancellationToken;
@@ -23,7 +24,7 @@ use crate::layout::EXAMPLE_FLOOR;
 use crate::local::{Cluster, Plan};
 use crate::output::Output;
 
-/// The story has six pauses, and its events take about half of twenty seconds.
+/// The story has seven pauses, and its events take about half of twenty seconds.
 const BEATS_IN_A_RUN: u32 = 20;
 const BEAT_MAX: Duration = Duration::from_millis(1_500);
 const METER_NEWS_INTERVAL: Duration = Duration::from_secs(15);
@@ -39,9 +40,12 @@ pub async fn play(
     let narrator = Narrator { output, started: Instant::now(), beat };
     let floor = [EXAMPLE_FLOOR, visitor::FLOOR].concat();
     let floor = FloorFile::parse("the demo's floor", &floor).into_floor()?;
+    let annex =
+        FloorAnnex::first_keyed(floor.links.first().context("the floor has no link")?.name.clone());
     let mut cluster = Cluster::prepare(Plan::new(&std::env::current_exe()?, dir, floor)).await?;
     let report = async {
         cluster.open().await?;
+        cluster.annex(annex).await?;
         tell(&mut cluster, length.is_none(), stop, narrator).await
     };
     let report = report.await;
@@ -78,9 +82,8 @@ async fn tell(
         failovers += u32::from(story::claim_through_failover(cluster, &mut north, narrator).await?);
         narrator.pause().await;
     }
-    tables.spawn(deal_until(north, stop.clone()));
     if !stop.is_cancelled() {
-        story::hit_while_cut_off(cluster, &mut south, narrator).await?;
+        story::hit_while_cut_off(cluster, [&mut south, &mut north], narrator).await?;
         if endless {
             visitor::invite(cluster, narrator).await?;
         }
@@ -91,6 +94,7 @@ async fn tell(
         });
     }
     let watcher = dealer(cluster, "S1")?;
+    tables.spawn(deal_until(north, stop.clone()));
     tables.spawn(deal_until(south, stop.clone()));
     while stop.run_until_cancelled(sleep(METER_NEWS_INTERVAL)).await.is_some() {
         narrator

@@ -9,8 +9,11 @@ use pitlink_table_agent::api::HitState;
 use tokio::time::{Instant, sleep};
 
 use super::dealer::{Claim, Dealer};
-use crate::local::{Cluster, Party};
+use crate::local::{Cluster, Party, until};
 use crate::output::Output;
+
+/// Hits that are keyed within a second of each other may stand in either order.
+const KEYED_APART: Duration = Duration::from_millis(1_200);
 
 #[derive(Clone, Copy)]
 pub struct Narrator {
@@ -57,7 +60,7 @@ pub async fn claim_through_failover(
     dealer: &mut Dealer,
     narrator: Narrator,
 ) -> anyhow::Result<bool> {
-    let hands = [hand(2, "7h", "7d")?, hand(4, "7d", "7d")?, hand(6, "7h", "7h")?];
+    let hands = [hand(2, "7h", "7d")?, hand(4, "7d", "7h")?, hand(6, "7h", "7h")?];
     let claims = dealer.deal_stacked(&hands, "7d".parse()?).await?;
     let (table, shown) = (dealer.table.name.clone(), shown(dealer).await?.dollars());
     narrator.say(format_args!("The demo stacks the shoe at {table}. With the meter at {shown}:"));
@@ -90,10 +93,10 @@ pub async fn claim_through_failover(
     Ok(new != old)
 }
 
-/// A pit loses the cluster, plays on, hits, and is paid only once it is back.
+/// A pit loses the cluster, plays on, and hits. Then another table does, and waits for it.
 pub async fn hit_while_cut_off(
     cluster: &mut Cluster,
-    dealer: &mut Dealer,
+    [dealer, rival]: [&mut Dealer; 2],
     narrator: Narrator,
 ) -> anyhow::Result<()> {
     let (table, pit) = (dealer.table.name.clone(), dealer.table.pit.clone());
@@ -101,12 +104,26 @@ pub async fn hit_while_cut_off(
     narrator.say(format_args!("Pit {pit} is cut off from every node. Its tables play on."));
     dealer.console.until_cut_off().await?;
 
-    let claims = dealer.deal_stacked(&[hand(3, "7c", "7s")?], "7s".parse()?).await?;
+    let claims = dealer.deal_stacked(&[hand(3, "7s", "7s")?], "7s".parse()?).await?;
     narrator.say(format_args!("The demo stacks the shoe at {table}, which is still cut off:"));
     narrator.claims(&claims);
     let claim = claims.first().context("the stacked round has no hit")?;
     let refused = dealer.swipe(claim).await.err().context("a cut-off table confirmed a hit")?;
     narrator.say(format_args!("The swipe is refused: {}", refused.downcast::<Refusal>()?.message));
+    sleep(narrator.beat.max(KEYED_APART)).await;
+
+    let later = rival.deal_stacked(&[hand(5, "7h", "7h")?], "7h".parse()?).await?;
+    let other = rival.table.name.clone();
+    narrator.say(format_args!(
+        "Then {other} hits the jackpot too. The cluster hears of this one first:"
+    ));
+    narrator.claims(&later);
+    rival.confirm(later.first().context("the stacked round has no hit")?).await?;
+    let seconds = seconds_held(rival).await?;
+    let (minutes, seconds) = (seconds / 60, seconds % 60);
+    narrator.say(format_args!(
+        "It is confirmed, and has no amount: \"Waiting for pit {pit}, at most {minutes}:{seconds:02}\"."
+    ));
     narrator.pause().await;
 
     let waiting = dealer.console.pit().await?.outbox_depth;
@@ -115,9 +132,22 @@ pub async fn hit_while_cut_off(
     narrator
         .say(format_args!("The link is mended. The {waiting} events in the outbox are delivered."));
     dealer.confirm(claim).await?;
-    narrator.say("Now the swipe is taken:");
+    narrator
+        .say(format_args!("Now the swipe is taken. {table} was keyed first, and is paid first:"));
     narrator.awards(&dealer.pay_and_end(&claims).await?);
+    narrator.say(format_args!("{other} gets the meter as it stood after that:"));
+    narrator.awards(&rival.pay_and_end(&later).await?);
     Ok(())
+}
+
+/// How long the table's console says that its hit may yet have to wait.
+async fn seconds_held(dealer: &Dealer) -> anyhow::Result<u64> {
+    until("the console to show the wait", || async {
+        let round = dealer.console.dues(&dealer.table.name).await?.table.round;
+        let mut hits = round.into_iter().flat_map(|round| round.hits);
+        hits.find_map(|hit| hit.held?.seconds_left).context("it does not")
+    })
+    .await
 }
 
 /// The meter on the table's display.

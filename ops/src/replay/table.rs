@@ -8,7 +8,7 @@ use pitlink_ledger::{
 };
 use pitlink_table_agent::pit::{Input, Pit, Slot, Swipe, Update};
 
-use super::log::{Log, NOW};
+use super::log::{Log, NOW, time};
 use super::{RefusedLine, Undelivered};
 use crate::script::Play;
 
@@ -59,12 +59,17 @@ impl Table {
                 None
             }
             Play::Heal => None,
+            Play::GiveUp => log.give_up(&self.spec.pit)?,
         };
-        let mut refused = self.deliver(log)?;
+        let mut refused = self.deliver(line, log)?;
         refused.extend(refusal.map(|refusal| RefusedLine::new(line, refusal)));
         // Nothing crashes here, so what a real agent would store is dropped.
         self.pit.take_changes();
         Ok(refused)
+    }
+
+    pub fn is_cut_off(&self) -> bool {
+        self.pit.is_cut_off()
     }
 
     pub fn undelivered(&self) -> Option<Undelivered> {
@@ -92,7 +97,7 @@ impl Table {
     }
 
     /// Sends all that waits, which is nothing while the table is cut off.
-    fn deliver(&mut self, log: &mut Log) -> Result<Vec<RefusedLine>, Fault> {
+    fn deliver(&mut self, line: usize, log: &mut Log) -> Result<Vec<RefusedLine>, Fault> {
         let mut refused = Vec::new();
         loop {
             let deliveries = self.pit.next_batch(NOW);
@@ -100,8 +105,9 @@ impl Table {
                 return Ok(refused);
             }
             let ids: Vec<_> = deliveries.iter().map(|sent| sent.event.id.clone()).collect();
-            let answers =
-                log.commit(&Command::Events { pit: self.spec.pit.clone(), deliveries })?;
+            let keyed = ids.iter().cloned().zip(self.lines.values().copied().map(time)).collect();
+            let events = Command::Events { pit: self.spec.pit.clone(), deliveries };
+            let answers = log.commit(&events.timed(time(line), keyed))?;
             refused.extend(self.hear(ids.into_iter().zip(answers).collect(), log));
         }
     }

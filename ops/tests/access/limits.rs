@@ -17,7 +17,7 @@ async fn a_message_that_is_too_large_or_too_full_ends_its_stream_with_the_limit(
     let many = vec![event("N1", 1, Action::End); BATCH_EVENTS_MAX + 1];
     for (deliveries, limit) in [(vec![huge], AGENT_MESSAGE_BYTES_MAX), (many, BATCH_EVENTS_MAX)] {
         let session = Session::open(&casino).await;
-        session.up.send(pb::SessionRequest { deliveries, word: None }).await.unwrap();
+        session.up.send(pb::SessionRequest { deliveries, ..Default::default() }).await.unwrap();
         let status = session.ended().await;
         assert!(status.message().contains(&limit.to_string()), "{status:?}");
     }
@@ -78,7 +78,7 @@ async fn a_pit_is_paid_while_another_floods_every_stream_that_it_may_open() {
                 let events =
                     (1..=size).map(|index| event(&table, batch * size + index, Action::End));
                 if up
-                    .send(pb::SessionRequest { deliveries: events.collect(), word: None })
+                    .send(pb::SessionRequest { deliveries: events.collect(), ..Default::default() })
                     .await
                     .is_err()
                 {

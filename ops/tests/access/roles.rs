@@ -217,9 +217,10 @@ async fn revocation_frees_the_places_of_streams_that_are_never_read() {
     nameless.event.as_mut().unwrap().id.as_mut().unwrap().table = "N".repeat(900_000);
     for session in &unread {
         for _ in 0..8 {
-            let sending = session
-                .up
-                .send(pb::SessionRequest { deliveries: vec![nameless.clone()], word: None });
+            let sending = session.up.send(pb::SessionRequest {
+                deliveries: vec![nameless.clone()],
+                ..Default::default()
+            });
             // The node stops reading a stream whose answers cannot leave.
             if tokio::time::timeout(Duration::from_millis(100), sending).await.is_err() {
                 break;

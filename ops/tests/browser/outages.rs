@@ -1,5 +1,6 @@
 //! The pages when the link, the agent or the page itself goes away.
 
+use pitlink_ledger::FloorAnnex;
 use std::time::Duration;
 
 use crate::venue::{open, page, restart_at_a_fixed_address};
@@ -102,4 +103,19 @@ async fn a_hit_in_doubt_is_not_to_be_paid_and_has_no_slip() {
     browser.reads(".amount", &["$50,000.20"]).await;
     browser.run(DOUBT, "").await.unwrap();
     browser.reads("#alarm, .amount", &["Do not pay: hit 1 is in doubt."]).await;
+}
+
+#[tokio::test]
+async fn a_later_winner_is_told_which_pit_it_waits_for_and_then_what_to_pay() {
+    let (_turn, casino, browser) = open(|_| {}).await;
+    casino.annex(FloorAnnex::first_keyed("blazing".parse().unwrap())).await.unwrap();
+    casino.play("S1 cut\nN1 start 4\nN1 hit 4 three-sevens-suited\nN1 confirm 4").await;
+    browser.visit(&page(&casino, "display", "N1")).await;
+    browser.says("#wins", "Waiting for pit south-1, at most 9:").await;
+    browser.inspect("display-held").await;
+    browser.visit(&page(&casino, "console", "N1")).await;
+    browser.says(".words", "Waiting for pit south-1, at most 9:").await;
+    browser.inspect("console-held").await;
+    casino.play("N1 end\nN1 start 1\nS1 heal").await;
+    browser.reads(".words", &["Pay $50,000.20"]).await;
 }

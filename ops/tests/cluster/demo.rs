@@ -7,7 +7,7 @@ use pitlink::local::{Console, PATIENCE, until};
 use pitlink_harness::{binary, run};
 use pitlink_ledger::Verdict;
 use pitlink_proto::CardToken;
-use pitlink_rules::Hand;
+use pitlink_rules::{Hand, Money};
 use rustix::process::{Pid, Signal, kill_process};
 use serde_json::Value;
 use tokio::io::AsyncReadExt;
@@ -65,7 +65,13 @@ async fn the_whole_story_ends_in_balanced_books_at_ctrl_c() {
     console.start(&table, &[seat]).await.unwrap();
     console.hit(&table, seat, Hand::ThreeSevensSuited, &[]).await.unwrap();
 
-    hear(&mut demo, "until Ctrl-C").await;
+    let story = hear(&mut demo, "until Ctrl-C").await;
+    assert!(story.contains("Waiting for pit south-1, at most 9:"), "{story}");
+    let paid = |seat: &str| -> Money {
+        let after = story.split_once(&format!("pay seat {seat} ")).unwrap().1;
+        after.split_once(", 100%").unwrap().0.parse().unwrap()
+    };
+    assert!(paid("3") > paid("5").times(10), "{story}");
     assert_eq!(processes_in(dir.path()), 7);
     kill_process(Pid::from_raw(demo.id().unwrap().try_into().unwrap()).unwrap(), Signal::INT)
         .unwrap();
@@ -74,7 +80,7 @@ async fn the_whole_story_ends_in_balanced_books_at_ctrl_c() {
     let report: Value = serde_json::from_slice(&output.stdout).unwrap();
     assert!(output.status.success() && report["books_balance"] == true, "{report}");
     let count = |field: &str| report[field].as_u64().unwrap();
-    assert!(count("wagers") > 4 && count("awards") >= 4 && count("failovers") == 1, "{report}");
+    assert!(count("wagers") > 4 && count("awards") >= 5 && count("failovers") == 1, "{report}");
     assert_eq!(
         (count("visitor_wagers"), report["visitor_awarded"].as_str()),
         (2, Some("77001.00"))

@@ -5,6 +5,7 @@
 mod agents;
 mod corrections;
 mod demo;
+mod first_keyed;
 mod first_run;
 mod nodes;
 mod payments;

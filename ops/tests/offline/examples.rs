@@ -28,16 +28,17 @@ fn the_floors_are_sound_and_show_every_game() {
 
 #[test]
 fn each_scenario_replays_to_its_recorded_result() {
-    let floor_path = root().join("examples/scenarios/floor.toml");
-    let floor = FloorFile::read(&floor_path).unwrap().into_floor().unwrap();
     let scripts = files("examples/scenarios", "play");
     assert!(scripts.len() >= 6);
     for path in scripts {
+        let own_floor = Some(path.with_extension("toml")).filter(|own| own.exists());
+        let floor_path = own_floor.unwrap_or(path.with_file_name("floor.toml"));
+        let (floor, annex) = FloorFile::read(&floor_path).unwrap().into_annexed().unwrap();
         let recorded = text::read(path.with_extension("json")).unwrap();
         let recorded: Value = serde_json::from_str(&recorded).unwrap();
         let lines = script::parse(&text::read(&path).unwrap(), &floor);
-        let outcome = replay::replay(&floor, &lines).unwrap();
-        assert_eq!(outcome.differences(&recorded), [""; 0], "{path:?}");
+        let outcome = replay::replay_annexed(&floor, &annex, &lines).unwrap();
+        assert_eq!(outcome.outcome.differences(&recorded), [""; 0], "{path:?}");
 
         let run =
             pitlink(&["replay", floor_path.to_str().unwrap(), path.to_str().unwrap(), "--json"]);
@@ -61,4 +62,27 @@ fn plain_output_works_each_award_out() {
     assert!(partition.contains("100% = $50,000.20; seed adds $2,000.00; reserve adds $0.04"));
     assert!(partition.contains("line 6: Table S1 is cut off"));
     assert!(scenario("undecided").contains("seat 5, three-sevens-same-color: unconfirmed"));
+}
+
+#[test]
+fn a_replay_tells_who_waited_for_a_cut_table_and_until_when() {
+    let dir = tempfile::tempdir().unwrap();
+    let script = text::read(root().join("examples/scenarios/first-keyed.play")).unwrap();
+    let replay = |script: &str| {
+        let path = dir.path().join("script.play");
+        std::fs::write(&path, script).unwrap();
+        pitlink(&["replay", "examples/scenarios/first-keyed.toml", path.to_str().unwrap()]).stdout
+    };
+    let healed = replay(&script);
+    let story = "First keyed, first paid
+  hit 1, keyed on line 7, waited for S1 until line 10
+  hit 2, keyed on line 4, came late and went ahead of hit 1
+";
+    assert!(healed.starts_with(story), "{healed}");
+
+    let given_up = replay(&script.replace("S1 heal", "S1 give-up\nS1 heal"));
+    assert!(given_up.contains("waited for S1 until the give-up on line 10"), "{given_up}");
+    assert!(given_up.contains("100% = $50,000.20") && given_up.contains("shortfall $4,799.94"));
+    let never = replay(script.split("S1 heal").next().unwrap());
+    assert!(never.contains("still waits for S1") && never.contains("suited: waiting"), "{never}");
 }

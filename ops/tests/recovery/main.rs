@@ -9,4 +9,5 @@ mod fixtures;
 mod following;
 mod reopening;
 mod restores;
+mod strays;
 mod witnesses;

@@ -117,6 +117,7 @@ async fn a_table_that_moved_after_the_backup_brings_its_wagers_from_both_pits() 
     commit(&casino, "N1 start 1 2\nN1 end").await;
     let floor = parse_floor(&floor_text().replace("north-1", "south-1"));
     casino.apply(floor.clone()).await.unwrap();
+    commit(&casino, "S1 start\nS1 end").await;
     win(&casino, "N1").await;
     let before = casino.books("blazing/main").await;
     lose_every_node(&mut casino).await;

@@ -114,8 +114,8 @@ async fn a_false_claim_stops_payouts_moves_no_money_and_is_overruled() {
         ..Default::default()
     });
     let say = |kind| pb::SessionRequest {
-        deliveries: Vec::new(),
-        word: Some(pb::Word { kind: Some(kind) }),
+        word: Some(pb::Word { kind: Some(kind), uptime: None }),
+        ..Default::default()
     };
     let mut request = tonic::Request::new(
         tokio_stream::iter([greeting, lie]).map(say).chain(tokio_stream::pending()),
@@ -125,8 +125,10 @@ async fn a_false_claim_stops_payouts_moves_no_money_and_is_overruled() {
     let mut stream = liar.session(request).await.unwrap().into_inner();
     tokio::spawn(async move { while let Ok(Some(_)) = stream.message().await {} });
 
-    jackpots_once(&casino, |it| it["claims"][0]["round"] == 5 && it["missing_pits"] == json!([]))
-        .await;
+    jackpots_once(&casino, |it| {
+        it["claims"][0]["round"] == 5 && it["missing_pits"][0]["pit"] == "north-1"
+    })
+    .await;
     assert_eq!(answer_to(&casino, "S1 confirm 1").await, Some(Code::InDoubt));
     assert_eq!(casino.books("blazing/main").await, before);
     casino.run("overrule south-1 --reason honest").await.refused("not-awaited");

@@ -1,12 +1,15 @@
 //! Which type travels as which message.
 
+use std::time::Duration;
+
 use pitlink_ledger::*;
 use pitlink_rules::{BaseGame, Game, Money, Pay, Paytable, Row};
 
 use super::{Malformed, Record, Wire, enums, field, maps, oneofs, record, structs};
-use crate::{Attendant, Bookmark, Tenure, pb};
+use crate::{Attendant, Bookmark, Tenure, TimeSignal, pb};
 
 enums! {
+    Absence { SignedOff, GivenUp }
     AdjustmentKind { Malfunction, AboveCap, SeedRecovery, ReserveAsReceipts, Increase }
     BaseGame {
         BetTheSet, FreeBet, HouseMoney, KingsBounty, RoyalMatch, Trilux, Zappit, Blackjack,
@@ -79,7 +82,7 @@ structs! {
     Build { version, newest_level, sha256 }
     Request { id, origin, card, reason, operation }
 
-    Annex { level, grounds, tray_pay, dues, all_dues, round }
+    Annex { level, grounds, tray_pay, dues, all_dues, round, floor, dating }
     Ground { cause, values }
     TrayPay { link, kind, wager, times, amount }
     EventFact { pit, event, offline, resent }
@@ -107,20 +110,20 @@ structs! {
     MeterReading { path, kind, closed, books, cap, queue }
     TableView { table, version, cursor, round, hits, waits }
     Wait { hit, table, spot }
-    TableAnnex { table, version, hits, owed, terms }
-    Briefing { level, on_hold, awaited, reopened, roll, awaits_floor }
+    TableAnnex { table, version, hits, owed, terms, holdups }
+    Briefing { level, on_hold, awaited, reopened, roll, awaits_floor, first_keyed }
 
     Handover { counter, method, withheld, reference }
     Payment { amount, by, at, handover, recalled }
     Dues { owed, paid, owed_back }
     DuePosting { hit, change }
-    HitAnnex { hit, version, to_record, payments, dues, amended_from, stray, first_keyed }
+    HitAnnex { hit, version, to_record, payments, dues, amended_from, stray, miskeyed, dating }
     Miskeying { spot, hand }
 
     Bookmark { epoch, position, hash, floor }
-    Recollection { award, from_tray, payments, backed_out, link, shortfall, topped_up, first_keyed }
+    Recollection { award, from_tray, payments, backed_out, link, shortfall, topped_up, miskeyed, keyed_at }
     Roll { cards, certificates, pits }
-    Testimony { pit, epoch, position, floor, roll, next_epoch }
+    Testimony { pit, epoch, position, floor, roll, next_epoch, outbox }
     Homecoming { pit, epoch, outbox, remembers }
     Attendant { pit, instance, fenced, silence, has_echoed }
     Controller { instance, outbox }
@@ -128,7 +131,7 @@ structs! {
 
     Supplement {
         dues, open_dues, pasts, first_seeds, controllers, hold, reopened, closed_claims,
-        recalled_revocations
+        recalled_revocations, floor, clock, hearings
     }
     OpenDues { version, hits }
     Past { terms, pits, strays }
@@ -137,10 +140,16 @@ structs! {
     FormerPit { pit, site, until, through, superseded }
     Stray { id, number }
     Hold { proven, pits, floor_applied, claims }
-    Attendance { presence, outbox, ahead, later_floor }
+    Attendance { presence, outbox, ahead, later_floor, witnesses }
     Claim { pit, table, recollection, booked, top_up }
-    ClosedClaim { table, award, hit }
+    ClosedClaim { table, recollection, hit }
     RecalledRevocation { pit, revocation }
+
+    FloorAnnex { first_keyed }
+    Dating { at, proved, in_order }
+    Hearing { heard, absence, lapsed }
+    Holdup { hit, link, pits, keyed, limit }
+    TimeSignal { now, uptime, arrived, wanted }
 }
 
 maps! {
@@ -149,6 +158,24 @@ maps! {
     MeterPath => Money as FirstSeed,
     PitName => Controller as PitController,
     PitName => Attendance as PitAttendance,
+    LinkName => Duration as HoldLimit,
+    EventId => ClusterTime as EventDate,
+    PitName => ClusterTime as Watermark,
+    PitName => Hearing as PitHearing,
+}
+
+impl Wire<Box<pb::Timed>> for Timed {
+    fn to_wire(&self) -> Box<pb::Timed> {
+        let Timed { now, keyed, command } = self;
+        let command = Some(Box::new(command.to_wire()));
+        Box::new(pb::Timed { now: now.to_wire(), keyed: keyed.to_wire(), command })
+    }
+
+    fn from_wire(timed: Box<pb::Timed>) -> Result<Self, Malformed> {
+        let pb::Timed { now, keyed, command } = *timed;
+        let command = command.map(|command| *command);
+        Ok(Timed { now: field!(now), keyed: field!(keyed), command: field!(command) })
+    }
 }
 
 impl Wire<pb::Owed> for Vec<Hit> {
@@ -165,7 +192,7 @@ oneofs! {
     Account in account { plain: Suspense; holding: Meter; }
     Action in action { plain: End; holding: Start, Hit, Withdraw, Recall, Lost, Unreadable; }
     Command in command {
-        holding: Request, Found;
+        holding: Request, Found, Timed;
         fields: Events as Events { pit, deliveries }, Strays as Events { pit, deliveries };
     }
     Counter in counter { holding: Table, Cage; }
@@ -178,9 +205,13 @@ oneofs! {
         plain: Reopen;
         holding:
             Adjust, RevokeCertificate, Note, Restore, Upgrade, RecordBuild, WriteOff, Overrule,
-            Witness, ComeHome, TakeOver;
+            Witness, ComeHome, TakeOver, GiveUp;
         fields:
             ApplyFloor as ApplyFloor { floor, over },
+            ApplyAnnexedFloor as ApplyAnnexedFloor { floor, over, annex },
+            Hear as Hear { watermarks },
+            SignOff as SignOff { pit, instance },
+            Lapse as Lapse { link, pits, now },
             AddStaff as AddStaff { name, rank, sites },
             RevokeStaff as RevokeStaff { name },
             Decide as Decide { hit, verdict },

@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use pitlink_ledger::{
-    BinaryDigest, CageName, CardDigest, CardPrint, CertificateSerial, ClusterName, Code, Epoch,
-    FloorVersion, HitId, Incarnation, Instance, Level, LinkName, NodeId, OutboxId, PitName,
-    Position, RequestId, RoundNumber, Seat, Seats, Sensor, Sequence, SiteName, TableName,
+    BinaryDigest, CageName, CardDigest, CardPrint, CertificateSerial, ClusterName, ClusterTime,
+    Code, Epoch, FloorVersion, HitId, Incarnation, Instance, Level, LinkName, NodeId, OutboxId,
+    PitName, Position, RequestId, RoundNumber, Seat, Seats, Sensor, Sequence, SiteName, TableName,
     Timestamp, UserName, Version, ZoneName,
 };
 use pitlink_rules::{Card, Decks, Fingerprint, Hand, MeterName, Money, PaytableName, Rate};
@@ -35,7 +35,7 @@ scalars!(u32 as u32: Clone::clone, Ok);
 scalars!(i64 as i64: Clone::clone, Ok);
 scalars!(String as String: Clone::clone, Ok);
 
-scalars!(CardPrint, Epoch, FloorVersion, HitId, Incarnation, Instance, NodeId, OutboxId, Position,
+scalars!(CardPrint, ClusterTime, Epoch, FloorVersion, HitId, Incarnation, Instance, NodeId, OutboxId, Position,
     RoundNumber, Sequence, Timestamp as u64: |number| number.0, |wire| Ok(wire.into()));
 scalars!(CageName, CertificateSerial, ClusterName, LinkName, MeterName, PaytableName, PitName,
     SiteName, TableName, UserName, Version, ZoneName

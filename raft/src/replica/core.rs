@@ -19,7 +19,7 @@ use crate::log::LogReader;
 use crate::peer::{Client, Directory, Lane};
 use crate::state::{Raft, Store};
 use crate::types::{AppliedMembership, Vote};
-use crate::{Member, Observer, Timing, Unavailable};
+use crate::{Clock, Member, Observer, Timing, Unavailable};
 
 /// A new leader refuses writes until a quorum has first answered it, so the first retry is quick.
 const RETRY_PAUSE_FIRST: Duration = Duration::from_millis(1);
@@ -30,6 +30,7 @@ pub(crate) struct Core {
     pub raft: Raft,
     pub store: Arc<Store>,
     pub log: LogReader,
+    pub clock: Arc<Clock>,
     pub directory: Arc<Directory>,
     pub observer: Arc<dyn Observer>,
     pub timing: Timing,

@@ -28,7 +28,7 @@ pub use self::service::{PeerHandler, PeerServer};
 pub use self::status::{MemberStatus, Report, Role, Status, Unreachable};
 use self::storage::Threads;
 use crate::peer::Lane;
-use crate::{Archive, Roster, Timing, Unavailable};
+use crate::{Archive, Clock, Roster, Timing, Unavailable};
 
 /// One node's copy of the ledger, kept in step with the others. It runs until [`Replica::shutdown`].
 #[derive(Clone)]
@@ -43,6 +43,11 @@ struct Shared {
 impl Replica {
     pub fn id(&self) -> NodeId {
         self.0.core.id
+    }
+
+    /// The nodes keep it in step whenever they call [`Replica::barrier`].
+    pub fn clock(&self) -> &Clock {
+        &self.0.core.clock
     }
 
     pub fn timing(&self) -> Timing {
@@ -73,7 +78,11 @@ impl Replica {
             match leader {
                 Leader::Here => core.read_index().await,
                 Leader::There(mut client) => {
-                    Ok(client.read_index(pb::ReadIndexRequest {}).await?.into_inner().index)
+                    let request =
+                        pb::ReadIndexRequest { clock: core.clock.now().unwrap_or_default().0 };
+                    let response = client.read_index(request).await?.into_inner();
+                    core.clock.advance(response.clock.into());
+                    Ok(response.index)
                 }
             }
         });

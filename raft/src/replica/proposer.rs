@@ -58,7 +58,7 @@ impl Proposer {
             return Ok(refuse(command, Code::LimitReached, &message));
         }
         // Events need no check: whatever is wrong with one is read as its action.
-        if matches!(command, Command::Request(_))
+        if matches!(command.untimed(), Command::Request(_))
             && let Err(malformed) = batch::check(encoded.clone()).await
         {
             return Ok(refuse(
@@ -84,6 +84,7 @@ pub(super) fn refuse(command: &Command, code: Code, message: &str) -> Vec<Answer
         Command::Events { deliveries, .. } | Command::Strays { deliveries, .. } => deliveries.len(),
         Command::Request(_) => 1,
         Command::Found(_) => 0,
+        Command::Timed(timed) => return refuse(&timed.command, code, message),
     };
     vec![
         Answer { position: None, refusal: Some(Refusal { code, message: message.to_owned() }) };

@@ -21,9 +21,10 @@ use crate::metrics::Metrics;
 use crate::peer::{Directory, Network};
 use crate::snapshot::policy::{self, Transfers};
 use crate::state::Raft;
-use crate::{Observer, Settings, StartError};
+use crate::{Clock, Observer, Settings, StartError};
 
 const VISIT_INTERVAL: Duration = Duration::from_secs(1);
+const SAVE_INTERVAL: Duration = Duration::from_millis(100);
 
 impl Replica {
     /// Opens the data folder and applies what this node knew to be committed. It does not wait for
@@ -44,8 +45,11 @@ impl Replica {
         let failed = |cause: String| StartError::storage(&data_dir, cause);
 
         let (path, told) = (data_dir.clone(), observer.clone());
-        let opened = spawn_blocking(move || Storage::open(&path, &cluster, id, told, fsync));
-        let Storage { log, machine, store, threads } =
+        let opened = spawn_blocking(move || {
+            let storage = Storage::open(&path, &cluster, id, told, fsync)?;
+            Ok::<_, StartError>((storage, Arc::new(Clock::open(path.join("clock")))))
+        });
+        let (Storage { log, machine, store, threads }, clock) =
             opened.await.map_err(|e| failed(e.to_string()))??;
         let directory = Arc::new(Directory::new(credentials, dial, store.clone()));
         let (condition, transfers) = (Arc::<Condition>::default(), Transfers::default());
@@ -69,6 +73,7 @@ impl Replica {
             raft,
             store,
             log: reader.clone(),
+            clock,
             directory,
             observer,
             timing,
@@ -90,6 +95,7 @@ impl Replica {
                 () = follow_leaders(core) => {}
                 () = visit_members(core) => {}
                 () = finish_changes(core) => {}
+                () = save_clock(core) => {}
                 () = watchdog::run(core) => {}
                 () = comparison::run(core) => {}
                 _ = policy::run(&core.raft, reader, snapshots, transfers) => {}
@@ -128,6 +134,19 @@ async fn finish_changes(core: &Core) {
         if let Ok(_changing) = core.changing.try_lock() {
             // If it fails, the next turn or the next leader tries again.
             let _ = tokio::time::timeout(VISIT_INTERVAL, core.leave_joint_configuration()).await;
+        }
+    }
+}
+
+/// Losing the file costs no more than a reboot does, so a failure stops nothing.
+async fn save_clock(core: &Core) {
+    loop {
+        tokio::time::sleep(SAVE_INTERVAL).await;
+        let clock = core.clock.clone();
+        if clock.is_unsaved()
+            && let Ok(Err(error)) = spawn_blocking(move || clock.save()).await
+        {
+            tracing::debug!(%error, "the cluster's clock could not be saved");
         }
     }
 }

@@ -45,7 +45,7 @@ async fn only_members_are_served_and_each_only_for_itself() {
         let refusals = [
             client.report(pb::ReportRequest::default()).await.unwrap_err(),
             client.forward(pb::ForwardRequest::default()).await.unwrap_err(),
-            client.read_index(pb::ReadIndexRequest {}).await.unwrap_err(),
+            client.read_index(pb::ReadIndexRequest::default()).await.unwrap_err(),
             client.abdicate(pb::AbdicateRequest::default()).await.unwrap_err(),
             client.canvass(pb::CanvassRequest { vote, ..Default::default() }).await.unwrap_err(),
         ];

@@ -3,6 +3,7 @@
 import { dollars } from "../shared/money.js";
 import { clock, seatName } from "../shared/words.js";
 import { counterOf, feed } from "../table/state.js";
+import { holdText } from "../table/titles.js";
 
 /**
  * @param {import("../table/state.js").Table} table
@@ -47,6 +48,10 @@ export function standing(table, hit) {
     return { tone: "warn", words: hit.stray ? "Call an executive" : "Call a supervisor" };
   }
   const obstacle = hit.waits_for;
+  if (!obstacle && hit.held) {
+    const note = "It may have an earlier winner. Play on; the amount comes by itself.";
+    return { tone: "warn", words: holdText(hit.held), note };
+  }
   if (!obstacle) return { tone: "warn", words: "Waiting for its turn" };
   const place =
     obstacle.table === table.table ? `seat ${seatName(obstacle)}` : `table ${obstacle.table}`;

@@ -4,6 +4,7 @@ import { call } from "../shared/api.js";
 import { box, paint } from "../shared/dom.js";
 import { dollars, roundDollars } from "../shared/money.js";
 import { feed, SILENCE } from "../table/state.js";
+import { holdText } from "../table/titles.js";
 import { jackpot, paytable } from "./jackpot.js";
 
 /** @import {Table} from "../table/state.js" */
@@ -29,6 +30,15 @@ function wins({ awards, round }) {
   );
   return recent.flatMap(({ seat, amount }) =>
     amount ? [box("p", box("small", `Seat ${seat} wins`), " ", box("b", dollars(amount)))] : [],
+  );
+}
+
+/** @param {Table} table */
+function holds({ unsettled, round }) {
+  return [...unsettled, ...(round?.hits ?? [])].flatMap(({ seat, held }) =>
+    held
+      ? [box("p.held", box("small", `Seat ${seat} has won`), " ", box("span", holdText(held)))]
+      : [],
   );
 }
 
@@ -67,7 +77,7 @@ function render() {
   }
   document.title = `Table ${table.table} display`;
   document.body.classList.toggle("stale", table.stale);
-  paint("wins", ...wins(table));
+  paint("wins", ...wins(table), ...holds(table));
   paint("jackpots", ...table.sensors.map((sensor) => jackpot(sensor, trouble !== null)));
   paintSideBets(table);
 }

@@ -44,6 +44,7 @@ import { Feed } from "../shared/feed.js";
  * @property {boolean} payment_in_doubt
  * @property {boolean} amended
  * @property {boolean} stray
+ * @property {{pits: string[], seconds_left: number | null} | null} held
  */
 
 /**

@@ -1,5 +1,6 @@
 // Games, hands and cards as a felt would print them.
 
+import { countdown } from "../shared/words.js";
 import { termsOf } from "./state.js";
 
 const TITLES = new Map([
@@ -40,4 +41,14 @@ export function cardsText(cards) {
 export function shareText(table, { share, meter }) {
   const several = table.sensors.some((sensor) => sensor.meters.length > 1);
   return `${share} of ${several ? meter : "the meter"}`;
+}
+
+const PITS_NAMED = 2;
+
+/** @param {NonNullable<import("./state.js").Hit["held"]>} held */
+export function holdText({ pits, seconds_left: left }) {
+  const named = pits.slice(0, PITS_NAMED).join(pits.length > PITS_NAMED ? ", " : " and ");
+  const others = pits.length > PITS_NAMED ? " and others" : "";
+  const limit = left === null ? "" : `, at most ${countdown(left)}`;
+  return `Waiting for ${pits.length > 1 ? "pits" : "pit"} ${named}${others}${limit}`;
 }

@@ -1,6 +1,6 @@
 //! The bodies as the agent sends them: each has all the fields of the type that it holds, and more.
 
-use pitlink_ledger::Payment;
+use pitlink_ledger::{Payment, PitName};
 use pitlink_rules::Money;
 use serde::{Deserialize, Serialize};
 
@@ -39,6 +39,16 @@ pub struct HitWithDues {
     pub amended: bool,
     /// It came from a controller that no longer had the table, and takes an executive.
     pub stray: bool,
+    /// Present while it waits for pits that may have an earlier hit.
+    pub held: Option<HeldState>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct HeldState {
+    /// The first 20.
+    pub pits: Vec<PitName>,
+    /// Until they are given up. Absent while the pit does not have the cluster's time.
+    pub seconds_left: Option<u64>,
 }
 
 impl TableState {

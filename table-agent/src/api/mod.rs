@@ -8,7 +8,7 @@ mod state;
 use pitlink_ledger::{Code, Refusal};
 use serde::{Deserialize, Serialize};
 
-pub use dues::{HitWithDues, PitWithDues, TableWithDues};
+pub use dues::{HeldState, HitWithDues, PitWithDues, TableWithDues};
 pub use requests::{
     AmendRequest, DecideRequest, EndRequest, HitRequest, PaidRequest, SensorRequest, StartRequest,
     VoidRequest, WithdrawRequest,

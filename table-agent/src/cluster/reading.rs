@@ -33,10 +33,12 @@ impl Reader {
             briefing,
             tenure,
             annexes,
+            time,
         } = response;
         let addenda = Addenda {
             bookmark: self.if_readable(bookmark),
             briefing: self.if_readable(briefing),
+            time: self.if_readable(time),
             // Any other standing may be a later kind of being shut out.
             tenure: tenure.map(|tenure| Wire::from_wire(tenure).unwrap_or(Tenure::Fenced)),
             annexes: annexes.into_iter().filter_map(|annex| self.annex(annex)).collect(),

@@ -6,10 +6,10 @@
 use std::fmt;
 use std::time::Duration;
 
-use pitlink_ledger::{Build, Delivery, Instance, NodeId};
+use pitlink_ledger::{Build, Instance, NodeId};
 use pitlink_proto::pb::word::Kind as Word;
 use pitlink_proto::tls::{Address, Credentials, channel};
-use pitlink_proto::{MESSAGE_BYTES_MAX, Malformed, Wire, announce, pb};
+use pitlink_proto::{MESSAGE_BYTES_MAX, Malformed, Uptime, Wire, announce, pb};
 use tokio::sync::mpsc::{self, UnboundedReceiver};
 use tokio::sync::watch;
 use tokio::time::{Instant, sleep, timeout_at};
@@ -19,7 +19,7 @@ use tokio_util::sync::CancellationToken;
 
 use super::reading::Reader;
 use super::{Client, Swiper};
-use crate::engine::{Handle, Message, Uplink};
+use crate::engine::{Batch, Handle, Message, Uplink};
 
 /// A healthy node pulses five times a second.
 const SILENCE_MAX: Duration = Duration::from_millis(1_500);
@@ -123,19 +123,24 @@ impl Sessions {
         &self,
         address: &Address,
         uplink: Uplink,
-        (events, said): (UnboundedReceiver<Vec<Delivery>>, UnboundedReceiver<Word>),
+        (events, said): (UnboundedReceiver<Batch>, UnboundedReceiver<Word>),
         mut deadline: Instant,
     ) -> Result<(), End> {
         let mut client = Client::new(channel(address, &self.credentials, None))
             .max_decoding_message_size(MESSAGE_BYTES_MAX);
         let asking = self.engine.ask(|reply| Message::Greeting { instance: self.instance, reply });
         let greeting = timeout_at(deadline, asking).await.ok().and_then(Result::ok);
-        let say = |word| pb::SessionRequest {
-            deliveries: Vec::new(),
-            word: Some(pb::Word { kind: Some(word) }),
+        let say = |word| {
+            let word = pb::Word { kind: Some(word), uptime: Some(Uptime::now().elapsed.to_wire()) };
+            pb::SessionRequest { word: Some(word), ..Default::default() }
         };
-        let events = UnboundedReceiverStream::new(events)
-            .map(|batch| pb::SessionRequest { deliveries: batch.to_wire(), word: None });
+        let events = UnboundedReceiverStream::new(events).map(|Batch { deliveries, keyed }| {
+            pb::SessionRequest {
+                deliveries: deliveries.to_wire(),
+                word: None,
+                keyed: keyed.to_wire(),
+            }
+        });
         let requests = tokio_stream::once(say(greeting.ok_or(End::Busy)?))
             .chain(events.merge(UnboundedReceiverStream::new(said).map(say)));
         let echoes = uplink.words.clone();

@@ -3,18 +3,24 @@
 use std::time::{Duration, Instant, SystemTime};
 
 use pitlink_ledger::Timestamp;
+use pitlink_proto::Uptime;
 
-/// A reading of both clocks.
+/// A reading of every clock.
 #[derive(Clone, Copy, Debug)]
 pub struct Moment {
     pub steady: Instant,
     pub wall: Timestamp,
+    pub uptime: Uptime,
 }
 
 impl Moment {
     pub fn now() -> Moment {
         let since_1970 = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-        Moment { steady: Instant::now(), wall: Timestamp(millis(since_1970)) }
+        Moment {
+            steady: Instant::now(),
+            wall: Timestamp(millis(since_1970)),
+            uptime: Uptime::now(),
+        }
     }
 
     /// The wall clock's time, unless it has been set back since `earlier`. An offline limit is kept
@@ -35,9 +41,9 @@ mod tests {
 
     #[test]
     fn setting_the_clock_back_does_not_shorten_an_outage() {
-        let contact = Moment { steady: Instant::now(), wall: Timestamp(100_000) };
+        let contact = Moment { wall: Timestamp(100_000), ..Moment::now() };
         let steady = contact.steady + Duration::from_secs(70);
-        let at = |wall| Moment { steady, wall: Timestamp(wall) }.counted_from(contact);
+        let at = |wall| Moment { steady, wall: Timestamp(wall), ..contact }.counted_from(contact);
         assert_eq!(at(110_000), Timestamp(170_000));
         assert_eq!(at(500_000), Timestamp(500_000));
     }

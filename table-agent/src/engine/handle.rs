@@ -1,7 +1,10 @@
 //! How the asynchronous tasks speak to the engine's thread.
 
+use std::collections::BTreeMap;
+
 use pitlink_ledger::{
-    Delivery, Instance, NodeId, Operation, Refusal, RoundNumber, Spot, TableName, refusal,
+    ClusterTime, Delivery, EventId, Instance, NodeId, Operation, Refusal, RoundNumber, Spot,
+    TableName, refusal,
 };
 use pitlink_proto::pb::word::Kind as Word;
 use tokio::sync::{mpsc, oneshot};
@@ -64,14 +67,23 @@ pub enum Message {
         node: Option<NodeId>,
     },
     Disconnected,
+    /// Before a clean stop. The reply comes once no node is left to tell.
+    SignOff {
+        reply: Reply<()>,
+    },
     Tick,
     Stop,
 }
 
+pub struct Batch {
+    pub deliveries: Vec<Delivery>,
+    pub keyed: BTreeMap<EventId, ClusterTime>,
+}
+
 /// The way up to a node. The engine drops it to make the session try another.
 pub struct Uplink {
-    /// Bounded by the tables: each has one batch on its way at most.
-    pub batches: mpsc::UnboundedSender<Vec<Delivery>>,
+    /// Bounded: one batch is on its way at most, and one more for each table after a restore.
+    pub batches: mpsc::UnboundedSender<Batch>,
     pub words: mpsc::UnboundedSender<Word>,
     pub _session: DropGuard,
 }

@@ -17,19 +17,20 @@ mod words;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use pitlink_ledger::{NodeId, Refusal, Spot, TableName, Timestamp};
+use pitlink_ledger::{ClusterTime, NodeId, Refusal, Spot, TableName, Timestamp};
 use pitlink_proto::Tenure;
+use pitlink_proto::pb::word::Kind as Word;
 
 use crate::api::{Connection, ConnectionState, PitState, PitWithDues, TableWithDues};
 use crate::pit::{Addenda, Answered, Input, Pit, Slot, Update};
 use clock::Moment;
-pub use handle::{Handle, Message, Target, Uplink, stopping};
+pub use handle::{Batch, Handle, Message, Target, Uplink, stopping};
 use handle::{Inbox, Reply, answer};
 use storage::{Disk, Storage};
 use swipes::Swipes;
 use vitals::Counters;
 pub use vitals::Vitals;
-use words::Journey;
+use words::{Farewell, Journey};
 
 /// How often the engine wants a [`Message::Tick`].
 pub const TICK_INTERVAL: Duration = Duration::from_millis(100);
@@ -46,6 +47,9 @@ pub struct Engine<D> {
     /// The session has brought its floor. Until then the cluster may have been restored unnoticed.
     briefed: bool,
     journey: Journey,
+    /// The watermark that the node has asked for.
+    wanted: Option<ClusterTime>,
+    farewell: Farewell,
     node: Option<NodeId>,
     /// The last contact, or else the start.
     heard: Moment,
@@ -80,6 +84,8 @@ impl<D: Disk> Engine<D> {
             uplink: None,
             briefed: false,
             journey: Journey::default(),
+            wanted: None,
+            farewell: Farewell::default(),
             node: None,
             heard: moment,
             moment,
@@ -109,6 +115,7 @@ impl<D: Disk> Engine<D> {
 
     fn take(&mut self, moment: Moment, message: Message) {
         self.moment = moment;
+        self.pit.set_uptime(moment.uptime);
         let silence = moment.steady.saturating_duration_since(self.heard.steady);
         if silence >= CUT_OFF_AFTER && !self.pit.is_cut_off() {
             tracing::warn!(waiting = self.pit.depth(), "cut off from the cluster");
@@ -139,6 +146,7 @@ impl<D: Disk> Engine<D> {
             Message::Connected(uplink) => self.connect(Some(uplink)),
             Message::Disconnected | Message::Stop => self.connect(None),
             Message::Received { update, node } => self.receive(*update, node),
+            Message::SignOff { reply } => self.farewell = Farewell::Draining(reply),
             Message::Tick => self.tick(),
         }
     }
@@ -172,7 +180,8 @@ impl<D: Disk> Engine<D> {
 
     fn connect(&mut self, uplink: Option<Uplink>) {
         (self.uplink, self.node, self.briefed) = (uplink, None, false);
-        self.journey = Journey::NotAwaited;
+        (self.journey, self.wanted) = (Journey::NotAwaited, None);
+        self.farewell.session_ended();
         self.pit.resend();
     }
 
@@ -185,6 +194,7 @@ impl<D: Disk> Engine<D> {
             }
         }
         self.node = node.or(self.node);
+        self.wanted = addenda.time.map_or(self.wanted, |signal| signal.wanted);
         if let Some(floor) = &update.floor {
             if !std::mem::replace(&mut self.briefed, true) {
                 self.counters.sessions.inc();
@@ -196,7 +206,10 @@ impl<D: Disk> Engine<D> {
         if let Some(briefing) = &addenda.briefing {
             // A controller that is fenced off gets no floor, and still delivers its events.
             self.briefed = true;
-            self.journey = if briefing.awaited { Journey::Replaying } else { Journey::NotAwaited };
+            // Its pit may be back by the word of the holder, who knows less.
+            let fenced = addenda.tenure.unwrap_or(self.pit.tenure()) == Tenure::Fenced;
+            let awaited = briefing.awaited || (fenced && briefing.on_hold);
+            self.journey = if awaited { Journey::Replaying } else { Journey::NotAwaited };
         }
         if addenda.tenure == Some(Tenure::Fenced) && self.pit.tenure() != Tenure::Fenced {
             tracing::error!(
@@ -225,6 +238,7 @@ impl<D: Disk> Engine<D> {
 
     fn finish_turn(&mut self) {
         let Turn { first_slot, inputs, keyings, tables, pits } = std::mem::take(&mut self.turn);
+        self.farewell.advance(&mut self.pit);
         self.storage.store(&mut self.pit, self.moment.steady, |pit| {
             first_slot.into_iter().for_each(|first| pit.retract(first));
         });
@@ -258,13 +272,19 @@ impl<D: Disk> Engine<D> {
     fn send(&mut self, now: Timestamp) {
         let may_send = self.briefed && self.storage.may_send();
         let Some(uplink) = self.uplink.as_ref().filter(|_| may_send) else { return };
-        for word in self.journey.advance(&self.pit) {
+        let watermark = self.pit.watermark();
+        let watermark =
+            watermark.filter(|it| self.wanted.take_if(|wanted| *wanted <= *it).is_some());
+        let farewell = self.storage.failure().is_none().then(|| self.farewell.word()).flatten();
+        let words = self.journey.advance(&self.pit).into_iter();
+        for word in words.chain(watermark.map(|it| Word::Watermark(it.0))).chain(farewell) {
             uplink.words.send(word).ok();
         }
         loop {
-            let batch = self.pit.next_batch(now);
+            let deliveries = self.pit.next_batch(now);
+            let batch = Batch { keyed: self.pit.dates(&deliveries), deliveries };
             // A session that has ended says so next, and its batches then go again.
-            if batch.is_empty() || uplink.batches.send(batch).is_err() {
+            if batch.deliveries.is_empty() || uplink.batches.send(batch).is_err() {
                 return;
             }
         }

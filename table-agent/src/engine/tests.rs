@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::ops::Range;
 use std::rc::Rc;
 
-use pitlink_ledger::{Code, Delivery, Epoch, Event, Incarnation, Verdict};
+use pitlink_ledger::{Code, Epoch, Event, Incarnation, Verdict};
 use pitlink_miniature::pits::{Casino, parse};
 use tempfile::TempDir;
 use tokio::sync::{mpsc, oneshot};
@@ -52,7 +52,7 @@ impl Disk for Flaky {
 struct Bench {
     engine: Engine<Flaky>,
     gauges: Rc<Gauges>,
-    sent: mpsc::UnboundedReceiver<Vec<Delivery>>,
+    sent: mpsc::UnboundedReceiver<Batch>,
     casino: Casino,
     moment: Moment,
     dir: TempDir,
@@ -80,7 +80,8 @@ impl Bench {
     /// Answers what has been sent, in a turn of its own.
     fn exchange(&mut self) {
         let pit = parse("north");
-        let answers = self.casino.deliver(&pit, self.sent.try_recv().unwrap_or_default());
+        let answers =
+            self.casino.deliver(&pit, self.sent.try_recv().map_or(Vec::new(), |it| it.deliveries));
         let update = Box::new((
             Update { answers, ..Update::of(&self.casino.ledger, &pit) },
             Addenda::default(),
@@ -178,7 +179,7 @@ fn a_new_identity_is_not_sent_until_it_is_on_the_disk() {
     assert!(bench.sent.is_empty());
     bench.gauges.failing.set(false);
     bench.let_a_second_pass();
-    assert_eq!(bench.sent.try_recv().unwrap()[0].event.id.sequence.0, 1);
+    assert_eq!(bench.sent.try_recv().unwrap().deliveries[0].event.id.sequence.0, 1);
 }
 
 #[test]

@@ -1,9 +1,11 @@
-//! What the pit says of itself to a node: its greeting, and its homecoming to a cluster that awaits it.
+//! What the pit says of itself to a node: its greeting, its homecoming to a cluster that awaits it,
+//! and its sign-off.
 
 use pitlink_ledger::{Controller, Instance};
 use pitlink_proto::pb::word::Kind;
 use pitlink_proto::{Wire, pb};
 
+use super::handle::Reply;
 use crate::pit::{Pit, Slot};
 
 /// So that a message stays small whatever an award's payments hold.
@@ -52,5 +54,55 @@ impl Journey {
         }
         words.extend(pit.homecoming().map(|homecoming| Kind::Homecoming(homecoming.to_wire())));
         words
+    }
+}
+
+/// How far the pit is in signing off. Its asker waits until the reply is dropped.
+#[derive(Default)]
+pub(super) enum Farewell {
+    #[default]
+    NotAsked,
+    Draining(Reply<()>),
+    Due(Reply<()>),
+    /// The node ends the session once it has entered it.
+    Said {
+        _reply: Reply<()>,
+    },
+}
+
+impl Farewell {
+    /// Call it before the pit's changes are stored, and [`Farewell::word`] after.
+    pub fn advance(&mut self, pit: &mut Pit) {
+        *self = match std::mem::take(self) {
+            Farewell::Draining(_) if !pit.can_hold_awards() || pit.is_cut_off() => {
+                Farewell::NotAsked
+            }
+            Farewell::Draining(reply) if pit.depth() > 0 => Farewell::Draining(reply),
+            Farewell::Draining(reply) if pit.sign_off() => Farewell::Due(reply),
+            Farewell::Draining(_) => {
+                tracing::warn!(
+                    "a round is open, so the pit does not sign off, and awards will wait for it"
+                );
+                Farewell::NotAsked
+            }
+            other => other,
+        };
+    }
+
+    pub fn word(&mut self) -> Option<Kind> {
+        let (next, word) = match std::mem::take(self) {
+            Farewell::Due(reply) => {
+                (Farewell::Said { _reply: reply }, Some(Kind::SignOff(pb::Nothing {})))
+            }
+            other => (other, None),
+        };
+        *self = next;
+        word
+    }
+
+    pub fn session_ended(&mut self) {
+        if matches!(self, Farewell::Said { .. }) {
+            *self = Farewell::NotAsked;
+        }
     }
 }

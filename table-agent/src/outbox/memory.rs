@@ -3,22 +3,26 @@
 //! Their keys sort after all others, where version 0.1.0 neither reads nor clears anything. So the
 //! outbox keeps its format, and that version can be put back on it.
 
+use std::time::Duration;
+
 use pitlink_ledger::{HitAnnex, TableName};
-use pitlink_proto::{Bookmark, Malformed, Record, Wire, pb};
+use pitlink_proto::{Bookmark, BootId, Malformed, Record, Setting, Uptime, Wire, pb};
 use prost::Message;
 use rocksdb::{DB, Direction, IteratorMode, WriteBatch};
 
 use super::Trouble;
 use super::rows::{damaged, name};
-use crate::pit::{Birth, Memory, TableDues};
+use crate::pit::{Birth, Memory, Slot, Stamp, TableDues, Timepiece};
 
 const FIRST: &[u8] = b"~";
 const BIRTH: &[u8] = b"~b";
 const DUES: &[u8] = b"~d";
 const BOOKMARK: &[u8] = b"~k";
 const RECOLLECTIONS: &[u8] = b"~r";
+const TIMEPIECE: &[u8] = b"~t";
 
-pub fn put(batch: &mut WriteBatch, Memory { birth, bookmark, dues, recollections }: &Memory) {
+pub fn put(batch: &mut WriteBatch, memory: &Memory) {
+    let Memory { birth, bookmark, dues, recollections, timepiece } = memory;
     let key = |prefix: &[u8], table: &TableName| [prefix, table.as_str().as_bytes()].concat();
     if let Some(Birth { id, epoch, briefing }) = birth {
         let row =
@@ -28,19 +32,38 @@ pub fn put(batch: &mut WriteBatch, Memory { birth, bookmark, dues, recollections
     if let Some(bookmark) = bookmark {
         batch.put(BOOKMARK, bookmark.to_bytes());
     }
-    for (table, TableDues { version, owed, annexes, terms }) in dues {
+    for (table, TableDues { version, owed, annexes, terms, holdups }) in dues {
         let annexes = annexes.values().map(Wire::to_wire).collect();
         let row = pb::OutboxDues {
             owed: owed.to_wire(),
             annexes,
             terms: terms.to_wire(),
             version: version.0,
+            holdups: holdups.to_wire(),
         };
         batch.put(key(DUES, table), row.encode_to_vec());
     }
     for (table, awards) in recollections {
         let row = pb::OutboxRecollections { awards: awards.to_wire() };
         batch.put(key(RECOLLECTIONS, table), row.encode_to_vec());
+    }
+    if let Some(Timepiece { setting, slack, stamps, signed_off }) = timepiece {
+        let stamps =
+            stamps.iter().map(|(slot, Stamp { keyed_at, uptime, carried })| pb::OutboxStamp {
+                slot: slot.0,
+                keyed_at: keyed_at.0,
+                boot: uptime.boot.0,
+                uptime: uptime.elapsed.to_wire(),
+                carried: carried.to_wire(),
+            });
+        let row = pb::OutboxTimepiece {
+            boot: setting.map(|setting| setting.boot.0),
+            offset: setting.map_or(0, |setting| setting.offset),
+            stamps: stamps.collect(),
+            signed_off: *signed_off,
+            slack: slack.to_wire(),
+        };
+        batch.put(TIMEPIECE, row.encode_to_vec());
     }
 }
 
@@ -62,16 +85,32 @@ fn read_row(key: &[u8], value: &[u8], to: &mut Memory) -> Result<(), Malformed> 
         }
         (BOOKMARK, []) => to.bookmark = Some(Bookmark::from_bytes(value)?),
         (DUES, table) => {
-            let pb::OutboxDues { owed, annexes, terms, version } = decode(value)?;
+            let pb::OutboxDues { owed, annexes, terms, version, holdups } = decode(value)?;
             let annexes = Vec::<HitAnnex>::from_wire(annexes)?.into_iter();
             let annexes = annexes.map(|annex| (annex.hit, annex)).collect();
             let (owed, terms) = (Wire::from_wire(owed)?, Wire::from_wire(terms)?);
-            to.dues
-                .insert(name(table)?, TableDues { version: version.into(), owed, annexes, terms });
+            let (version, holdups) = (version.into(), Wire::from_wire(holdups)?);
+            to.dues.insert(name(table)?, TableDues { version, owed, annexes, terms, holdups });
         }
         (RECOLLECTIONS, table) => {
             let pb::OutboxRecollections { awards } = decode(value)?;
             to.recollections.insert(name(table)?, Wire::from_wire(awards)?);
+        }
+        (TIMEPIECE, []) => {
+            let pb::OutboxTimepiece { boot, offset, stamps, signed_off, slack } = decode(value)?;
+            let stamps = stamps.into_iter().map(|it| {
+                let uptime =
+                    Uptime { boot: BootId(it.boot), elapsed: Duration::from_millis(it.uptime) };
+                let carried = it.carried.map(Into::into);
+                (Slot(it.slot), Stamp { keyed_at: it.keyed_at.into(), uptime, carried })
+            });
+            let setting = boot.map(|boot| Setting { boot: BootId(boot), offset });
+            to.timepiece = Some(Timepiece {
+                setting,
+                slack: Duration::from_millis(slack),
+                stamps: stamps.collect(),
+                signed_off,
+            });
         }
         // A later version's, which may be put back too.
         _ => {}

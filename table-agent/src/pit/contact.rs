@@ -51,7 +51,8 @@ impl Pit {
 
     /// Whether the link may take new wagers.
     pub(super) fn offers(&self, link: &LinkSpec, now: Timestamp) -> bool {
-        !self.is_cut_off() || self.silence(now).is_some_and(|lasted| lasted < link.offline_limit)
+        let in_time = self.silence(now).is_some_and(|lasted| lasted < link.offline_limit);
+        !self.is_signed_off() && (!self.is_cut_off() || in_time)
     }
 
     /// Ends an outage. Whatever is unanswered now has waited for it, whenever it was keyed.

@@ -1,20 +1,22 @@
 //! Getting each event to the cluster exactly once, and in order.
 //!
-//! A table sends from its oldest unanswered event, one batch at a time, and sends again whatever
-//! may be lost; the ledger takes a repeat for what it is. An event leaves the outbox only with an
-//! answer that the journal holds.
+//! The pit sends from its oldest unanswered event, whichever table's that is, one batch at a time. So
+//! the log has them in the order in which they were taken. It sends again whatever may be lost; the
+//! ledger takes a repeat for what it is. An event leaves the outbox only with an answer that the
+//! journal holds.
 //!
 //! The ledger turns down an identity if it lacks the one before (a restore lost it) or
 //! has it with other content (a running agent was cloned). Such an event gets a new identity. Those
 //! behind it keep theirs until they are turned down themselves: any of them may have been applied
 //! with its answer lost, and under a new identity it would count twice.
 
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap};
 
 use pitlink_ledger::limits::BATCH_EVENTS_MAX;
 use pitlink_ledger::{Answer, Code, Delivery, EventId, Position, Refusal, TableName, Timestamp};
 
-use super::table::{Flight, Labels, Pending, Table};
+use super::table::{Labels, Pending, Table};
 use super::{Notice, Pit, Slot};
 
 const NOTICES_MAX: usize = 20;
@@ -28,59 +30,72 @@ pub struct Answered {
     pub refusal: Option<Refusal>,
 }
 
+/// The batch that is on its way.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Flight {
+    through: Slot,
+    sent_at: Timestamp,
+}
+
 impl Pit {
-    /// The next message's events: an equal share for each table that has some and awaits no
-    /// answer. Empty while cut off.
+    /// The next message's events. Empty while cut off, and while a batch awaits its answers.
     pub fn next_batch(&mut self, now: Timestamp) -> Vec<Delivery> {
         if self.is_cut_off() {
             return Vec::new();
         }
         let mut batch = self.next_resent(now);
-        while batch.len() < BATCH_EVENTS_MAX {
-            let Some(name) = self.turns.pop_front() else { break };
-            let Some(table) = self.tables.get_mut(&name) else { continue };
-            table.has_turn = false;
-            if self.recoveries.contains_key(&name) {
-                continue;
+        if self.flight.is_none() && self.depth > 0 {
+            let oldest = self.sendable(BATCH_EVENTS_MAX - batch.len());
+            let through = oldest.last().map(|(_, last)| last.slot);
+            batch.extend(oldest.into_iter().map(|(table, Pending { slot, event, .. })| Delivery {
+                event: event.clone(),
+                offline: table.delay(*slot),
+                resent: false,
+            }));
+            self.flight = through.map(|through| Flight { through, sent_at: now });
+        }
+        batch
+    }
+
+    /// The oldest events that can travel together. Were a batch to run on past an event that may be
+    /// turned down, into another table, another incarnation or beyond the cluster's cursor, the rest
+    /// would overtake it.
+    fn sendable(&self, most: usize) -> Vec<(&Table, &Pending)> {
+        // A parked table may wait for days, and must not stop the others.
+        let parked = |name| self.recoveries.get(name).is_some_and(|recovery| recovery.parked);
+        let tables = self.tables.iter().filter(|(name, _)| !parked(*name));
+        let fronts = tables
+            .filter_map(|(name, table)| Some(Reverse((table.pending.front()?.slot, name, 0))));
+        let (mut fronts, mut batch) = (fronts.collect::<BinaryHeap<_>>(), Vec::new());
+        let mut unexpected = None;
+        while let Some(Reverse((_, name, index))) = fronts.pop().filter(|_| batch.len() < most) {
+            let table = &self.tables[name];
+            let kind = |it: &Pending| (it.event.id.incarnation, table.view_covers(&it.event.id));
+            let (first, next) = (&table.pending[0], &table.pending[index]);
+            if self.is_recovering(name)
+                || kind(next) != kind(first)
+                || unexpected.is_some_and(|it| it != name)
+            {
+                break;
             }
-            let share = (BATCH_EVENTS_MAX - batch.len()).div_ceil(self.turns.len() + 1);
-            let mut flight = None;
-            for Pending { slot, event, .. } in sendable(table).take(share) {
-                batch.push(Delivery {
-                    event: event.clone(),
-                    offline: table.delay(*slot),
-                    resent: false,
-                });
-                flight = Some(Flight { through: *slot, sent_at: now });
-            }
-            table.flight = flight;
+            unexpected = Some(name).filter(|_| !table.view_expects(&first.event.id));
+            batch.push((table, next));
+            fronts
+                .extend(table.pending.get(index + 1).map(|it| Reverse((it.slot, name, index + 1))));
         }
         batch
     }
 
     /// Gives up waiting for the batches that are on their way, so that their events go again.
     pub fn resend(&mut self) {
-        self.turns.clear();
+        self.flight = None;
         self.recoveries.values_mut().for_each(|recovery| recovery.flight = None);
-        for (name, table) in &mut self.tables {
-            table.flight = None;
-            table.has_turn = !table.pending.is_empty();
-            self.turns.extend(table.has_turn.then(|| name.clone()));
-        }
     }
 
     /// When the oldest batch without an answer was sent.
     pub fn awaiting_since(&self) -> Option<Timestamp> {
         let resent = self.recoveries.values().filter_map(|recovery| Some(recovery.flight?.0));
-        self.tables.values().filter_map(|table| Some(table.flight?.sent_at)).chain(resent).min()
-    }
-
-    pub(super) fn give_turn(&mut self, name: &TableName) {
-        let Some(table) = self.tables.get_mut(name) else { return };
-        if !table.has_turn && table.flight.is_none() && !table.pending.is_empty() {
-            table.has_turn = true;
-            self.turns.push_back(name.clone());
-        }
+        resent.chain(self.flight.map(|flight| flight.sent_at)).min()
     }
 
     pub(super) fn take_answers(
@@ -121,10 +136,7 @@ impl Pit {
                 // It says nothing of the event's fate, so the batch stays unanswered.
                 (None, _) => continue,
             }
-            if let Some(table) = self.tables.get_mut(&name) {
-                table.flight.take_if(|flight| flight.through == slot);
-            }
-            self.give_turn(&name);
+            self.flight.take_if(|flight| flight.through == slot);
             self.drop_if_gone(&name);
         }
         answered
@@ -150,6 +162,7 @@ impl Pit {
         if let Some((position, refusal)) = refused {
             self.notify(name, Notice { position, at: now, round: event.round.number, refusal });
         }
+        self.unstamp(slot);
         self.retain(event);
     }
 
@@ -167,13 +180,4 @@ impl Pit {
         memo.notices.drain(..memo.notices.len().saturating_sub(NOTICES_MAX));
         self.changes.memos.insert(name.clone(), Some(memo.clone()));
     }
-}
-
-/// The oldest events that can travel together. Were a batch to run on past an event that may be
-/// turned down, into another incarnation or beyond the cluster's cursor, the rest would overtake it.
-fn sendable(table: &Table) -> impl Iterator<Item = &Pending> {
-    let kind =
-        |Pending { event, .. }: &Pending| (event.id.incarnation, table.view_covers(&event.id));
-    let first = table.pending.front().map(kind);
-    table.pending.iter().take_while(move |pending| Some(kind(pending)) == first)
 }

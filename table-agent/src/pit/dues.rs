@@ -1,11 +1,13 @@
 //! A table's state with what is owed and paid on each hit.
 
-use pitlink_ledger::{Hit, HitAnnex, Level, Payment, Refusal, TableName, Timestamp, WinFlags};
+use pitlink_ledger::{
+    Hit, HitAnnex, HitStatus, Level, Payment, Refusal, TableName, Timestamp, WinFlags,
+};
 use pitlink_rules::Money;
 
 use super::Pit;
 use super::memory::TableDues;
-use crate::api::{HitState, HitWithDues, TableWithDues};
+use crate::api::{HeldState, HitState, HitWithDues, TableWithDues};
 
 impl Pit {
     /// While a table recovers it shows the lost history's hits, whose numbers mean others here.
@@ -56,7 +58,15 @@ impl Pit {
         let flagged = recorded && state.id.is_none() && state.flags != WinFlags::default();
         let owed =
             some(dues.owed).filter(|_| !state.undelivered).or(state.amount.filter(|_| flagged));
+        let holdups = hit.and_then(|hit| self.dues(&hit.table)).map_or(&[][..], |it| &it.holdups);
+        let holdup = holdups
+            .iter()
+            .find(|it| Some(it.hit) == state.id && state.status == HitStatus::Waiting);
         HitWithDues {
+            held: holdup.map(|holdup| HeldState {
+                pits: holdup.pits.clone(),
+                seconds_left: self.cluster_time().map(|now| holdup.left(now).as_secs()),
+            }),
             payment: payments.into_iter().flatten().find_map(|all| all.last()).cloned(),
             owed,
             owed_back: some(dues.owed_back),

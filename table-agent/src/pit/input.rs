@@ -36,6 +36,7 @@ impl Pit {
     ) -> Result<Slot, Refusal> {
         let (table, spec) = self.table(name)?;
         let latest = self.fold(table).round;
+        let mut stamped = false;
         let (round, action) = match input {
             Input::Start(spots) => {
                 if let Some(open) = latest.filter(Round::is_open) {
@@ -50,7 +51,9 @@ impl Pit {
             Input::Hit { spot, hand, cards } => {
                 let latest = latest_round(name, latest, round)?;
                 let link = self.link_played(&latest, spot)?;
-                let shown = self.shown(link, &latest.key(spot, hand, &cards, link)?.pay);
+                let pay = latest.key(spot, hand, &cards, link)?.pay;
+                let shown = self.shown(link, &pay);
+                stamped = matches!(pay, Pay::Share { .. });
                 (latest.id, Action::Hit(Keying { spot, hand, cards, keyed_at: now, shown }))
             }
             Input::Withdraw(spot) => {
@@ -64,7 +67,11 @@ impl Pit {
                 (latest.id, Action::End)
             }
         };
-        Ok(self.enqueue(name, round, action, now))
+        let slot = self.enqueue(name, round, action, now);
+        if stamped {
+            self.stamp(slot, now);
+        }
+        Ok(slot)
     }
 
     /// Lights a sensor for the next round, or puts it out. `round` is that next round.
@@ -106,6 +113,14 @@ impl Pit {
         else {
             refuse!(NoQuorum, "Table {name} has yet to hear from the cluster. Check the network.");
         };
+        if self.is_signed_off() {
+            refuse!(
+                NoQuorum,
+                "Pit {} has signed off, and starts no round until it has reached the cluster again. \
+                 Check the network, and deal without the jackpot meanwhile.",
+                self.name
+            );
+        }
         if self.depth >= self.depth_max {
             refuse!(
                 OutboxFull,
@@ -162,7 +177,6 @@ impl Pit {
         let event = Event { id: table.labels.take(name), round, action };
         table.pending.push_back(Pending { slot, event: event.clone(), taken_at: now });
         self.changes.events.insert(slot, Some(event));
-        self.give_turn(name);
         slot
     }
 }

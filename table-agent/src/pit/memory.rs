@@ -7,12 +7,12 @@ use std::collections::BTreeMap;
 
 use pitlink_ledger::limits::{OWED_LISTED_MAX, RECOLLECTIONS_MAX};
 use pitlink_ledger::{
-    Briefing, Epoch, FormerTerms, Hit, HitAnnex, HitId, HitStatus, Homecoming, OutboxId, Position,
-    Recollection, Roll, TableAnnex, TableName, TableView, Timestamp,
+    Briefing, Epoch, FormerTerms, Hit, HitAnnex, HitId, HitStatus, Holdup, Homecoming, Level,
+    OutboxId, Position, Recollection, Roll, TableAnnex, TableName, TableView, Timestamp,
 };
-use pitlink_proto::{Bookmark, Tenure};
+use pitlink_proto::{Bookmark, Tenure, TimeSignal};
 
-use super::{Answered, Pit, Slot, Update};
+use super::{Answered, Pit, Slot, Timepiece, Update};
 
 /// All of it, or the rows that have changed.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -22,6 +22,7 @@ pub(crate) struct Memory {
     pub dues: BTreeMap<TableName, TableDues>,
     /// Of each table's latest awards, oldest first.
     pub recollections: BTreeMap<TableName, Vec<Recollection>>,
+    pub timepiece: Option<Timepiece>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,6 +40,7 @@ pub(crate) struct TableDues {
     pub owed: Vec<Hit>,
     pub annexes: BTreeMap<HitId, HitAnnex>,
     pub terms: Vec<FormerTerms>,
+    pub holdups: Vec<Holdup>,
 }
 
 /// What a node of level 1 says beside an [`Update`].
@@ -48,12 +50,15 @@ pub(crate) struct Addenda {
     pub briefing: Option<Briefing>,
     pub tenure: Option<Tenure>,
     pub annexes: Vec<TableAnnex>,
+    pub time: Option<TimeSignal>,
 }
 
 impl Memory {
     /// Nobody may be shown a payment, or play under a revocation, that a power cut could undo here.
+    /// Nor may the cluster be told of such a sign-off.
     pub fn needs_sync(&self) -> bool {
-        self.birth.is_some() || !self.recollections.is_empty()
+        let signs_off = self.timepiece.as_ref().is_some_and(|it| it.signed_off);
+        self.birth.is_some() || !self.recollections.is_empty() || signs_off
     }
 }
 
@@ -61,11 +66,12 @@ impl Pit {
     /// `id` is for an outbox that has none yet.
     #[must_use]
     pub(crate) fn with_memory(mut self, memory: Memory, id: OutboxId) -> Pit {
+        let timepiece = memory.timepiece.clone().unwrap_or_default();
         self.memory = memory;
         if self.memory.birth.is_none() {
             self.set_birth(Birth { id, epoch: self.epoch(), briefing: Briefing::default() });
         }
-        self
+        self.with_timepiece(timepiece)
     }
 
     pub(crate) fn memory(&self) -> &Memory {
@@ -97,17 +103,28 @@ impl Pit {
     pub(crate) fn receive_all(
         &mut self,
         update: Update,
-        Addenda { bookmark, briefing, tenure, mut annexes }: Addenda,
+        Addenda { bookmark, briefing, tenure, mut annexes, time }: Addenda,
         now: Timestamp,
     ) -> Vec<Answered> {
         self.tenure = tenure.unwrap_or(self.tenure);
+        time.into_iter().for_each(|signal| self.take_signal(signal));
+        // Taking the pit over has signed it on. Level 0, which a restore may bring back, has neither.
+        let waits_for_none = briefing.as_ref().is_none_or(|it| it.level == Level::ZERO);
+        if update.floor.is_some() && (self.tenure == Tenure::Holding || waits_for_none) {
+            self.sign_on();
+        }
         let briefed = briefing.is_some();
         // A node briefs a pit only once it has heard that pit's bookmark.
         let goes_on = |new: &Bookmark| {
             let old = self.memory.bookmark;
             briefed || old.is_some_and(|it| it.epoch == new.epoch && it.position < new.position)
         };
-        if let Some(bookmark) = bookmark.filter(goes_on) {
+        if let Some(mut bookmark) = bookmark.filter(goes_on) {
+            // Until that floor is applied, a second restore must hear of it too.
+            let awaits_floor =
+                briefing.as_ref().or(self.briefing()).is_some_and(|it| it.awaits_floor);
+            let before = self.memory.bookmark.filter(|_| awaits_floor);
+            bookmark.floor = before.map_or(bookmark.floor, |it| it.floor.max(bookmark.floor));
             (self.memory.bookmark, self.memories.bookmark) = (Some(bookmark), Some(bookmark));
         }
         let epoch = update.floor.as_ref().map(|floor| floor.epoch).or(bookmark.map(|it| it.epoch));
@@ -148,7 +165,8 @@ impl Pit {
         if view.version < old.version || (annex.is_none() && newest > Some(view.version)) {
             return;
         }
-        let (hits, owed, terms) = annex.map(|it| (it.hits, it.owed, it.terms)).unwrap_or_default();
+        let (hits, owed, terms, holdups) =
+            annex.map(|it| (it.hits, it.owed, it.terms, it.holdups)).unwrap_or_default();
         // An award that a whole list lacks is no longer owed, whatever was last heard of it.
         let whole = owed.as_ref().is_some_and(|owed| owed.len() < OWED_LISTED_MAX);
         let owed = owed.unwrap_or_else(|| old.owed.clone());
@@ -158,7 +176,7 @@ impl Pit {
                 && !(whole && annex.dues.are_open())
         });
         let annexes = kept.cloned().chain(hits).map(|annex| (annex.hit, annex)).collect();
-        let new = TableDues { version: old.version, owed, annexes, terms };
+        let new = TableDues { version: old.version, owed, annexes, terms, holdups };
         let changed = new != *old;
         for hit in view.hits.iter().chain(&new.owed) {
             self.recollect(hit, new.annexes.get(&hit.id));
@@ -183,7 +201,8 @@ impl Pit {
             link: Some(hit.link.clone()),
             shortfall: award.shortfall,
             topped_up: award.topped_up,
-            first_keyed: annex.and_then(|annex| annex.first_keyed),
+            keyed_at: Some(hit.keyed_at),
+            miskeyed: annex.and_then(|annex| annex.miskeyed),
         };
         // Books that may lack something take nothing away, not even by a back-out: the award may
         // have been entered again since.
@@ -191,11 +210,11 @@ impl Pit {
             new.backed_out = old.backed_out || (new.backed_out && !self.is_on_hold());
             new.payments = std::cmp::max_by_key(old.payments.clone(), new.payments, Vec::len);
             new.topped_up = new.topped_up.max(old.topped_up);
-            new.first_keyed = new.first_keyed.or(old.first_keyed);
+            new.miskeyed = new.miskeyed.or(old.miskeyed);
         }
         if Some(&new) != old {
             let all = self.memory.recollections.entry(hit.table.clone()).or_default();
-            all.retain(|known| known.award != new.award);
+            all.retain(|known| !(known.award == new.award && known.may_be_of(hit)));
             all.push(new);
             all.drain(..all.len().saturating_sub(RECOLLECTIONS_MAX));
             self.memories.recollections.insert(hit.table.clone(), all.clone());
@@ -204,7 +223,11 @@ impl Pit {
 
     pub(super) fn recollection(&self, hit: &Hit) -> Option<&Recollection> {
         let award = hit.recalled_at(hit.award()?.amount);
-        self.memory.recollections.get(&hit.table)?.iter().rfind(|known| known.award == award)
+        self.memory
+            .recollections
+            .get(&hit.table)?
+            .iter()
+            .rfind(|known| known.award == award && known.may_be_of(hit))
     }
 
     /// Every award that each table remembers.

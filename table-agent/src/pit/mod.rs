@@ -17,6 +17,9 @@
 //! If the cluster can be restored from a backup, it also calls [`Pit::read_back`] before it sends,
 //! and sends nothing to a node before it has passed on that node's floor.
 //!
+//! For a first-keyed link it also keeps the pit's [`Timepiece`] set, and sends [`Pit::dates`] with
+//! each batch and [`Pit::watermark`] when it is asked.
+//!
 //! Tables are independent, so a driver that cuts them off one by one keeps a `Pit` for each, all
 //! under their real pit's name.
 //!
@@ -58,21 +61,23 @@ mod state;
 mod stored;
 mod swipe;
 mod table;
+mod timepiece;
 mod update;
 mod window;
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 
 use pitlink_ledger::{
     Epoch, Incarnation, LinkName, LinkSpec, LinkView, PitFloor, PitName, Recall, Refusal, Round,
     TableName, TableSpec, TableView, refusal, refuse,
 };
-use pitlink_proto::Tenure;
+use pitlink_proto::{Tenure, Uptime};
 use pitlink_rules::nearest;
 
 pub use census::Census;
 use contact::Contact;
 pub use delivery::Answered;
+use delivery::Flight;
 pub use input::Input;
 pub use memo::{Memo, Notice, Outage, Slot};
 pub(crate) use memory::{Addenda, Birth, Memory, TableDues};
@@ -80,6 +85,8 @@ use recovery::Recovery;
 pub use stored::{Changes, Stored};
 pub use swipe::Swipe;
 use table::{Incarnations, Table};
+pub(crate) use timepiece::Stamp;
+pub use timepiece::Timepiece;
 pub use update::Update;
 pub use window::{Retained, WINDOW_EVENTS_MAX, Window};
 
@@ -94,14 +101,16 @@ pub struct Pit {
     links: BTreeMap<LinkName, LinkView>,
     /// The floor's tables, and former ones that still have events to deliver.
     tables: BTreeMap<TableName, Table>,
-    /// The tables that may have something to send, in the order of their turns.
-    turns: VecDeque<TableName>,
+    flight: Option<Flight>,
     /// These two outlive a table's place on the floor.
     windows: BTreeMap<TableName, Window>,
     paid: BTreeMap<TableName, Vec<Recall>>,
     window_events_max: u64,
     recoveries: BTreeMap<TableName, Recovery>,
     contact: Contact,
+    uptime: Option<Uptime>,
+    /// It has signed off in this run, so nothing signs it on.
+    stopping: bool,
     incarnations: Incarnations,
     next_slot: Slot,
     depth: usize,
@@ -124,7 +133,9 @@ impl Pit {
             floor: None,
             links: BTreeMap::new(),
             tables: BTreeMap::new(),
-            turns: VecDeque::new(),
+            flight: None,
+            uptime: None,
+            stopping: false,
             windows: BTreeMap::new(),
             paid: BTreeMap::new(),
             window_events_max: WINDOW_EVENTS_MAX,

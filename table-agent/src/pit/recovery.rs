@@ -35,7 +35,7 @@ pub(super) struct Recovery {
     queue: VecDeque<Event>,
     /// When the batch on its way was sent, and how many answers are still due.
     pub flight: Option<(Timestamp, usize)>,
-    parked: bool,
+    pub parked: bool,
 }
 
 impl Recovery {
@@ -150,7 +150,6 @@ impl Pit {
             self.table_or_new(name).view = None;
             self.take_view(view);
         }
-        self.give_turn(name);
         self.drop_if_gone(name);
     }
 

@@ -106,7 +106,6 @@ impl Pit {
             pit.recoveries.insert(name.clone(), Recovery::default());
         }
         (pit.windows, pit.paid) = (stored.windows, stored.paid);
-        pit.resend();
         pit
     }
 
@@ -132,6 +131,7 @@ impl Pit {
     /// Takes back the event in this slot and all later ones, because they could not be stored.
     /// None of them may have been sent.
     pub fn retract(&mut self, first: Slot) {
+        (first.0..self.next_slot.0).for_each(|slot| self.unstamp(Slot(slot)));
         for (name, table) in &mut self.tables {
             while let Some(Pending { slot, event, .. }) =
                 table.pending.pop_back_if(|p| p.slot >= first)

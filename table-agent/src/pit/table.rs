@@ -19,8 +19,6 @@ pub(super) struct Table {
     pub lit: BTreeSet<Spot>,
     /// The unanswered events, in the order of play.
     pub pending: VecDeque<Pending>,
-    pub flight: Option<Flight>,
-    pub has_turn: bool,
     pub labels: Labels,
 }
 
@@ -32,13 +30,6 @@ pub(super) struct Pending {
     pub taken_at: Timestamp,
 }
 
-/// The table's part of a batch that is on its way.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Flight {
-    pub through: Slot,
-    pub sent_at: Timestamp,
-}
-
 impl Table {
     pub fn new(labels: Labels) -> Table {
         Table {
@@ -47,8 +38,6 @@ impl Table {
             memo: Memo::default(),
             lit: BTreeSet::new(),
             pending: VecDeque::new(),
-            flight: None,
-            has_turn: false,
             labels,
         }
     }
@@ -57,6 +46,12 @@ impl Table {
     pub fn view_covers(&self, id: &EventId) -> bool {
         let cursor = self.view.as_ref().and_then(|view| view.cursor);
         cursor.is_some_and(|at| at.incarnation == id.incarnation && id.sequence <= at.sequence)
+    }
+
+    /// Whether the cluster will take this event or know it, as far as the view can tell.
+    pub fn view_expects(&self, id: &EventId) -> bool {
+        let before = EventId { sequence: Sequence(id.sequence.0.saturating_sub(1)), ..id.clone() };
+        id.sequence == Sequence(1) || self.view_covers(&before)
     }
 
     pub fn next_round(&self) -> RoundNumber {

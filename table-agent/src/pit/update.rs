@@ -130,7 +130,6 @@ impl Pit {
             && !self.is_recovering(name)
         {
             self.tables.remove(name);
-            self.turns.retain(|turn| turn != name);
             self.changes.views.insert(name.clone(), None);
             self.changes.memos.insert(name.clone(), None);
         }

@@ -55,8 +55,9 @@ impl Pit {
     }
 
     /// A hit in doubt is never an order to pay, so it adds nothing. A back-out takes its award away.
+    /// A stray round has another number after a restore, so only a whole recollection can tell of it.
     pub(super) fn retain_awards(&mut self, name: &TableName, hits: &[Hit]) {
-        for hit in hits.iter().filter(|hit| hit.share().is_some()) {
+        for hit in hits.iter().filter(|hit| hit.share().is_some() && !hit.round.is_stray()) {
             let Some(recall) = hit.award().map(|award| hit.recalled_at(award.amount)) else {
                 continue;
             };

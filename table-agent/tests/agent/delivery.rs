@@ -1,7 +1,7 @@
 //! Exactly once and in order, whatever is lost, repeated, wiped or copied.
 
 use pitlink_ledger::limits::BATCH_EVENTS_MAX;
-use pitlink_ledger::{Answer, Code, Delivery, HitStatus, Phase, RoundNumber, refusal};
+use pitlink_ledger::{Answer, Code, Delivery, Fact, HitStatus, Phase, RoundNumber, refusal};
 use pitlink_miniature::pits::{Casino, parse};
 use pitlink_proto::{AGENT_MESSAGE_BYTES_MAX, Wire, pb};
 use pitlink_table_agent::pit::{Stored, Update};
@@ -140,25 +140,44 @@ fn a_table_that_left_the_floor_still_delivers_and_is_then_forgotten() {
     assert!(!north.disk.views.contains_key("N2") && !north.disk.memos.contains_key("N2"));
 }
 
+/// The tables of the journal's events, in order.
+fn journalled(casino: &Casino) -> Vec<String> {
+    let events = casino.history.journal().iter().filter_map(|entry| match &entry.fact {
+        Fact::Event(fact) => Some(fact.event.id.table.to_string()),
+        _ => None,
+    });
+    events.collect()
+}
+
 #[test]
-fn a_backlog_of_100_000_drains_without_starving_another_table() {
+fn a_backlog_of_100_000_drains_in_full_batches_and_in_the_order_of_play() {
     let casino = &mut Casino::open();
     let mut north = Driver::connected("north", casino);
-    for _ in 0..50_000 {
-        north.play("N2 start 1; N2 end");
+    for _ in 0..25_000 {
+        north.play("N2 start 1; N1 start 1; N1 end; N2 end");
     }
-    north.play("N1 start 1");
     let first = north.send(casino);
-    assert!(first.answers.len() <= BATCH_EVENTS_MAX);
-    assert!(first.answers.iter().any(|(id, _)| id.table.as_str() == "N1"));
-
-    north.play("N1 end");
+    assert_eq!(first.answers.len(), BATCH_EVENTS_MAX);
     north.pit.receive(first, north.now);
-    let second = north.send(casino);
-    north.pit.receive(second, north.now);
-    assert_eq!(north.state("N1").pending, 0);
     north.settle(casino);
-    assert_eq!(casino.wagers(), 50_001);
+    assert_eq!(casino.wagers(), 50_000);
+    assert!(journalled(casino) == ["N2", "N1", "N1", "N2"].repeat(25_000));
+}
+
+#[test]
+fn no_table_overtakes_an_event_that_is_turned_down() {
+    let casino = &mut Casino::open();
+    let mut north = Driver::connected("north", casino);
+    let backup = &mut casino.clone();
+    north.play("N2 start 1; N2 end");
+    north.settle(casino);
+    // The first answer tells that the cluster has gone back, and its views are then believed.
+    north.play("N2 start 1");
+    let reply = north.send(backup);
+    north.pit.receive(reply, north.now);
+    north.play("N2 end; N1 start 1; N2 start 1; N1 end");
+    north.settle(backup);
+    assert_eq!(journalled(backup), ["N2", "N2", "N1", "N2", "N1"]);
 }
 
 #[test]
@@ -176,8 +195,10 @@ fn a_full_batch_of_the_largest_events_fits_a_message() {
     let mut north = Driver::connected("north", casino);
     north.play(&format!("{table} start 7 7/2"));
     let largest: Delivery = north.pit.next_batch(north.now).remove(0);
-    let request =
-        pb::SessionRequest { deliveries: vec![largest.to_wire(); BATCH_EVENTS_MAX], word: None };
+    let request = pb::SessionRequest {
+        deliveries: vec![largest.to_wire(); BATCH_EVENTS_MAX],
+        ..Default::default()
+    };
     // Half, to leave room for numbers that take more bytes.
     assert!(request.encoded_len() < AGENT_MESSAGE_BYTES_MAX / 2);
 }
@@ -189,10 +210,14 @@ fn every_wager_counts_once_through_random_losses_repeats_and_crashes() {
         let (mut random, casino) = (StdRng::seed_from_u64(seed), &mut opened.clone());
         let mut north = Driver::connected("north", casino);
         let (mut requests, mut replies) = (Vec::<Vec<Delivery>>::new(), Vec::<Update>::new());
-        let (mut wagers, mut hits) = (0, 0);
+        let (mut wagers, mut hits, mut played) = (0, 0, Vec::new());
         for _ in 0..200 {
             let table = ["N1", "N2"][random.random_range(0..2)];
-            let mut taken = |line: &str| north.try_line(&format!("{table} {line}")).is_ok();
+            let mut taken = |line: &str| {
+                let taken = north.try_line(&format!("{table} {line}")).is_ok();
+                played.extend(taken.then_some(table));
+                taken
+            };
             match random.random_range(0..14) {
                 0 | 1 => wagers += 2 * i64::from(taken("start 1 2")),
                 2 => hits += usize::from(taken("hit 1 three-sevens-suited")),
@@ -218,6 +243,7 @@ fn every_wager_counts_once_through_random_losses_repeats_and_crashes() {
         north.pit.resend();
         north.settle(casino);
         assert_eq!((casino.wagers(), casino.history.hits().count()), (wagers, hits), "seed {seed}");
+        assert_eq!(journalled(casino), played, "seed {seed}");
         assert!(
             casino.history.journal().iter().all(|entry| entry.refusal.is_none()),
             "seed {seed}"

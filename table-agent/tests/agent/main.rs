@@ -12,3 +12,4 @@ mod outbox;
 mod play;
 mod restore;
 mod rig;
+mod timepiece;

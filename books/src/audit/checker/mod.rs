@@ -8,6 +8,7 @@ mod dealt;
 mod draft;
 mod dues;
 mod floors;
+mod keying;
 mod levels;
 mod places;
 mod recalls;
@@ -29,6 +30,7 @@ use self::awards::Paid;
 use self::dealt::FormerTerms;
 use self::draft::Draft;
 use self::dues::DuesBook;
+use self::keying::Hearings;
 pub(super) use self::levels::FromTray;
 use self::places::{Keyed, Queue};
 use self::recalls::Recalls;
@@ -45,6 +47,7 @@ pub(super) struct Checker {
     terms: Terms,
     former_terms: FormerTerms,
     recalls: Recalls,
+    hearings: Hearings,
     rounds: Recent<(TableName, RoundNumber), Vec<Booked>>,
     last_hit: HitId,
     /// Percentage hits that are neither paid nor gone.
@@ -54,6 +57,8 @@ pub(super) struct Checker {
     paid: Recent<HitId, Paid>,
     /// Of the entry being checked.
     from_tray: FromTray,
+    /// The hit that has taken a place of its own in that entry.
+    newly_placed: Option<HitId>,
     pub partly_checked: u64,
 }
 
@@ -85,6 +90,7 @@ impl Checker {
         if self.level > Level::ZERO {
             self.dues.check(entry, annex, &self.terms.controls)?;
         }
+        self.follow_hearings(entry, annex)?;
         self.terms.follow(entry);
         self.follow_queues(entry, &posted);
         self.check_tray_pay(annex)

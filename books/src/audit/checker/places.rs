@@ -7,8 +7,8 @@
 
 use anyhow::{Context, ensure};
 use pitlink_ledger::{
-    Account, Books, Entry, Fact, HitId, LinkKind, MeterPath, Operation, Spot, TrayPay, UserName,
-    Working,
+    Account, Books, ClusterTime, Entry, Fact, HitId, LinkKind, MeterPath, Operation, Spot, TrayPay,
+    UserName, Working,
 };
 use pitlink_rules::{Hand, Money, Pay};
 
@@ -27,6 +27,8 @@ pub(super) struct Keyed {
     pub dealt: Option<Dealt>,
     /// On a house link, those that its round may have been dealt for.
     pub prizes: Vec<Money>,
+    /// On a first-keyed link, its date, and the hit that first had its place.
+    pub turn: Option<(ClusterTime, HitId)>,
 }
 
 #[derive(Clone)]
@@ -111,8 +113,11 @@ impl Checker {
             );
             self.from_tray = FromTray::Unknown;
         }
-        self.unsettled
-            .insert(id, Keyed { round, spot, hand, confirmed_by: None, place, dealt, prizes });
+        self.unsettled.insert(
+            id,
+            Keyed { round, spot, hand, confirmed_by: None, place, dealt, prizes, turn: None },
+        );
+        self.newly_placed = Some(id);
         Ok(())
     }
 
@@ -130,7 +135,7 @@ impl Checker {
         let new =
             self.unsettled.get_mut(&self.last_hit).context("it amends a hit to a fixed pay")?;
         if old.place.as_ref().map(|it| &it.path) == new.place.as_ref().map(|it| &it.path) {
-            new.place = old.place;
+            (new.place, new.turn, self.newly_placed) = (old.place, old.turn, None);
         }
         Ok(())
     }

@@ -32,6 +32,9 @@ impl Checker {
                 | Operation::Recollect { .. }
                 | Operation::ComeHome(_)
                 | Operation::TakeOver(_)
+                | Operation::Hear { .. }
+                | Operation::SignOff { .. }
+                | Operation::Lapse { .. }
         );
         ensure!(needs_no_card || request.staff.is_some(), "it was carried out without a card");
         match &request.operation {

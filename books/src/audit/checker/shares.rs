@@ -50,6 +50,7 @@ impl Checker {
         let round = (hit.table.clone(), hit.round);
         let first = self.unsettled.get(&working.place).filter(|first| first.round == round);
         let first = first.map(|first| first.place.clone());
+        self.check_turn(path, working.place)?;
         let keyed = self.take_confirmed(hit, path)?;
 
         if hit.kind == LinkKind::House {

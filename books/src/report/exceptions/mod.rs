@@ -6,7 +6,7 @@ mod single;
 
 use jiff::civil::Date;
 use pitlink_ledger::{
-    DuePosting, Entry, Hit, HitId, Position, RoundNumber, SiteName, TableName, Timestamp, UserName,
+    Annex, Entry, Hit, HitId, Position, RoundNumber, SiteName, TableName, Timestamp, UserName,
 };
 use pitlink_rules::{Money, id_enum};
 
@@ -55,6 +55,8 @@ id_enum! {
         TakeBack = "take-back",
         SecondPayment = "second-payment",
         Stray = "stray",
+        GiveUp = "give-up",
+        TimeUnproved = "time-unproved",
     }
 }
 
@@ -81,7 +83,7 @@ struct Seen<'a> {
     day: Date,
     entry: &'a Entry,
     hit: Option<&'a Hit>,
-    dues: &'a [DuePosting],
+    annex: &'a Annex,
 }
 
 impl Seen<'_> {
@@ -129,7 +131,7 @@ pub async fn exceptions<S: Source>(
             day: first.date,
             entry: &entry,
             hit: hits.of(&entry).await?,
-            dues: &walk.annex.dues,
+            annex: &walk.annex,
         });
     }
     for day in days {
@@ -138,7 +140,7 @@ pub async fn exceptions<S: Source>(
                 day: day.date,
                 entry: &entry,
                 hit: hits.of(&entry).await?,
-                dues: &walk.annex.dues,
+                annex: &walk.annex,
             };
             fixed_pays.watch(seen, &walk.terms);
             let found = outages.watch(seen).into_iter().chain(single::exceptions(seen)?);

@@ -24,6 +24,9 @@ pub(super) fn exceptions(seen: Seen<'_>) -> anyhow::Result<Vec<Exception>> {
         }
         (Fact::Request(_) | Fact::Readings(_), _) => Vec::new(),
     };
+    if seen.annex.dating.is_some_and(|it| !it.proved) && matches!(seen.entry.fact, Fact::Event(_)) {
+        found.push(about_hit(seen, Kind::TimeUnproved));
+    }
     let keys = match &seen.entry.fact {
         Fact::Event(fact) => matches!(fact.event.action, Action::Hit(_)),
         Fact::Request(fact) => matches!(fact.operation, Operation::MissedHit { .. }),
@@ -106,10 +109,12 @@ fn of_request(seen: Seen<'_>, operation: &Operation) -> anyhow::Result<Option<Ex
         | Operation::Witness(_)
         | Operation::WriteOff(_)
         | Operation::Overrule(_) => seen.exception(Kind::Restore),
+        Operation::GiveUp(_) | Operation::Lapse { .. } => seen.exception(Kind::GiveUp),
         Operation::Amend { .. } => seen.exception(Kind::Amended),
         Operation::Cancel { .. } => about_hit(seen, Kind::Cancelled),
         Operation::TakeBack { .. } => {
-            let changes = seen.dues.iter().flat_map(|it| [it.change.paid, it.change.owed_back]);
+            let changes =
+                seen.annex.dues.iter().flat_map(|it| [it.change.paid, it.change.owed_back]);
             Exception {
                 amount: Some(Money::ZERO - total(changes)?),
                 ..about_hit(seen, Kind::TakeBack)
@@ -124,6 +129,9 @@ fn of_request(seen: Seen<'_>, operation: &Operation) -> anyhow::Result<Option<Ex
         | Operation::Recollect { .. }
         | Operation::ComeHome(_)
         | Operation::TakeOver(_)
+        | Operation::ApplyAnnexedFloor { .. }
+        | Operation::Hear { .. }
+        | Operation::SignOff { .. }
         | Operation::Note(_) => return Ok(None),
     }))
 }

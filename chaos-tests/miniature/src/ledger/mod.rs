@@ -6,6 +6,7 @@ mod dealer;
 pub mod floors;
 mod office;
 mod replica;
+mod timing;
 
 use std::collections::BTreeMap;
 use std::fmt::Debug;
@@ -19,6 +20,7 @@ use pitlink_rules::{Hand, Money};
 
 pub use office::{EXECUTIVE, NORTH_SUPERVISOR, SOUTH_EXECUTIVE, SOUTH_SUPERVISOR};
 pub use replica::{Replica, State};
+pub use timing::{Times, second};
 
 /// Under `blazing-7s-1`: 100% of the meter, 10% of it, and 25 for 1.
 pub const FULL: Hand = Hand::ThreeSevensSuited;
@@ -69,6 +71,7 @@ pub struct Casino {
     /// Every command so far. Its place here is its time, unless a test sets the clock.
     pub log: Vec<Command>,
     pub clock: Option<Timestamp>,
+    pub times: Option<Times>,
     /// Each table's last sequence number and latest round, as its agent has them.
     agents: BTreeMap<String, (u64, RoundId)>,
 }
@@ -87,8 +90,14 @@ impl Casino {
     #[track_caller]
     pub fn at(level: Level, edit: impl FnOnce(&mut Floor)) -> Casino {
         let (replica, floor) = (Replica::at(level), floors::usual());
-        let mut casino =
-            Casino { replica, floor, log: Vec::new(), clock: None, agents: BTreeMap::new() };
+        let mut casino = Casino {
+            replica,
+            floor,
+            log: Vec::new(),
+            clock: None,
+            times: None,
+            agents: BTreeMap::new(),
+        };
         casino.change_floor(edit).taken();
         casino.hire(NORTH_SUPERVISOR, Rank::Supervisor, &["north"]).taken();
         casino.hire(SOUTH_SUPERVISOR, Rank::Supervisor, &["south"]).taken();
@@ -99,6 +108,7 @@ impl Casino {
 
     pub fn send(&mut self, command: Command) -> Vec<Answer> {
         let at = self.clock.unwrap_or(Timestamp(self.log.len() as u64));
+        let command = self.times.into_iter().fold(command, |command, times| times.give(command));
         let answers = self.replica.apply(at, &command);
         self.log.push(command);
         self.replica.store();

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use pitlink_ledger::{
     Adjustment, AdjustmentKind, Answer, CardDigest, Command, Counter, Epoch, Floor, Handover,
-    HitId, Homecoming, Method, NodeId, Operation, Origin, Rank, Request, RequestId, RoundNumber,
-    Verdict,
+    HitId, Homecoming, Method, NodeId, Operation, Origin, OutboxId, Rank, Request, RequestId,
+    RoundNumber, Verdict,
 };
 use pitlink_rules::{Hand, Money};
 
@@ -70,7 +70,12 @@ impl Casino {
     /// The pit has sent all that it remembers.
     pub fn come_home(&mut self, pit: &str) -> Answer {
         let (pit, epoch) = (parse(pit), self.replica.ledger.head().epoch);
-        self.relay(Operation::ComeHome(Homecoming { pit, epoch, outbox: None, remembers: true }))
+        self.relay(Operation::ComeHome(Homecoming {
+            pit,
+            epoch,
+            outbox: Some(OutboxId(1)),
+            remembers: true,
+        }))
     }
 
     pub fn all_come_home(&mut self) {

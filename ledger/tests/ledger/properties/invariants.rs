@@ -4,8 +4,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use pitlink_ledger::{
-    Account, Action, Code, Command, EventFact, Fact, HitState, LinkKind, Operation, Origin,
-    Posting, Stake, Timestamp, Verdict,
+    Account, Action, ClusterTime, Code, Command, EventFact, Fact, HitState, LinkKind, Operation,
+    Origin, Posting, Stake, Timestamp, Verdict,
 };
 use pitlink_miniature::any_log::{Choices, any_log, play};
 use pitlink_miniature::ledger::{Expect, Replica, State, money, parse};
@@ -79,6 +79,7 @@ fn the_queues_hold_just_the_unsettled_hits_and_drain_to_what_displays_foretell()
         for pit in ["north", "south", "east"] {
             casino.ask(Operation::Overrule(parse(pit)));
             casino.come_home(pit);
+            casino.hear(pit, ClusterTime(u64::MAX));
         }
         let Replica { ledger, history, .. } = &casino.replica;
         let queued: BTreeSet<_> = ledger.meter_readings().flat_map(|meter| meter.queue).collect();
@@ -136,7 +137,7 @@ fn a_refusal_changes_nothing_unless_it_books_wagers_or_opens_a_claim() {
                 continue;
             }
             let refused = refusal.is_some();
-            let starts = matches!(&command,
+            let starts = matches!(command.untimed(),
                 Command::Events { deliveries, .. } | Command::Strays { deliveries, .. }
                 if matches!(deliveries[0].event.action, Action::Start(_)));
             if refused && !starts {

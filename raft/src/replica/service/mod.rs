@@ -173,7 +173,13 @@ impl PeerService for PeerHandler {
         request: Request<pb::ReadIndexRequest>,
     ) -> Answered<pb::ReadIndexResponse> {
         self.member(&request)?;
-        self.answer(async { Ok(pb::ReadIndexResponse { index: self.0.read_index().await? }) }).await
+        let clock = &self.0.clock;
+        clock.advance(request.into_inner().clock.into());
+        self.answer(async {
+            let index = self.0.read_index().await?;
+            Ok(pb::ReadIndexResponse { index, clock: clock.now().unwrap_or_default().0 })
+        })
+        .await
     }
 
     async fn report(&self, request: Request<pb::ReportRequest>) -> Answered<pb::ReportResponse> {
