@@ -9,6 +9,7 @@ mod agent_service;
 mod backup_service;
 mod binary;
 mod build;
+mod cards;
 mod config;
 mod fanout;
 mod follow_service;

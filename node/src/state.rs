@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use pitlink_ledger::{
     Answer, ClusterName, ClusterTime, Command, EventId, Fault, Hit, HitState, Level, NodeId,
-    Operation, Origin, Topic,
+    Operation, Origin, Request, Topic,
 };
 use pitlink_proto::Submission;
 use pitlink_proto::tls::Credentials;
@@ -16,6 +16,7 @@ use tokio::time::Instant;
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
+use crate::cards::Cards;
 use crate::fanout::Fanout;
 use crate::hearing::{self, Hearsay};
 use crate::observer::Revoked;
@@ -79,11 +80,16 @@ impl State {
     /// Commits a submission. Returns its answer and the hit that it concerns, as that now stands.
     pub async fn submit(
         &self,
-        submission: Submission,
+        mut submission: Submission,
         origin: Origin,
     ) -> Result<(Answer, Option<Hit>), Status> {
-        let cluster = self.cluster.clone();
-        let request = blocking(move || submission.into_request(origin, &cluster)).await?;
+        submission.check_swipes().map_err(|it| Status::invalid_argument(it.to_string()))?;
+        let mut card = None;
+        if let Some(token) = submission.card.take() {
+            let (cards, cluster) = (Cards::of(&*self.replica.ledger().await), self.cluster.clone());
+            card = Some(blocking(move || cards.digest(&token, &cluster)).await?);
+        }
+        let request = Request { card, ..submission.into_request(origin, &self.cluster) };
         let id = request.id;
         let command = self.time(Command::Request(Box::new(request)), BTreeMap::new()).await?;
         let answer = self.propose(&command).await?.pop();

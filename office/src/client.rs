@@ -142,6 +142,7 @@ impl Client {
         &self,
         submission: &Submission,
     ) -> anyhow::Result<(Done, Option<HitAnnex>)> {
+        submission.check_swipes()?;
         let request = &pb::SubmitRequest { submission: submission.to_wire() };
         let sent = self.call(|mut node| async move { node.submit(request.clone()).await }).await;
         let response = sent.map_err(|error| match error.downcast::<Unreachable>() {

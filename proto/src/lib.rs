@@ -9,6 +9,7 @@ mod announcement;
 mod hash;
 mod journal;
 mod submission;
+mod swipe;
 pub mod tls;
 mod uptime;
 mod wire;

@@ -4,11 +4,12 @@ use std::fmt;
 use std::num::NonZeroU32;
 
 use pitlink_ledger::{
-    CardDigest, ClusterName, Level, Operation, Origin, Refusal, Request, RequestId,
+    CardDigest, ClusterName, Level, Operation, Origin, Refusal, Request, RequestId, refuse,
 };
 use ring::pbkdf2;
 use ring::rand::{SecureRandom, SystemRandom};
 
+use crate::swipe::{GENERATED_DIGITS, Swipe, holds_a_swipe};
 use crate::{Malformed, Wire, pb};
 
 /// What a card reader types. It has no `Display`, and its `Debug` hides it.
@@ -20,7 +21,7 @@ impl CardToken {
     /// Part of the stored format: with another count no card would match its digest.
     const ROUNDS: NonZeroU32 = NonZeroU32::new(4_096).expect("not zero");
 
-    /// Drops the white space and line end that readers add.
+    /// Drops the white space and line end that readers add, and refuses a misread.
     pub fn new(typed: &str) -> Result<CardToken, Malformed> {
         let token = typed.trim();
         if token.is_empty() || token.len() > Self::BYTES_MAX {
@@ -29,12 +30,37 @@ impl CardToken {
                 Self::BYTES_MAX
             )));
         }
+        if Swipe::read(token).tokens().next().is_none() {
+            return Err(Malformed::new("the reader could not read the card; swipe it again"));
+        }
         Ok(CardToken(token.to_owned()))
+    }
+
+    /// The same card without its reader's framing, and as a US keyboard would have typed it.
+    #[must_use]
+    pub fn bare(&self) -> CardToken {
+        CardToken(Swipe::read(&self.0).tokens().next().unwrap_or(&self.0).to_owned())
+    }
+
+    /// The ways in which readers type this card, this one first. It may be stored under any of them.
+    pub fn spellings(&self) -> Vec<CardToken> {
+        let mut all = vec![self.clone()];
+        for it in Swipe::read(&self.0).tokens() {
+            let framed = [format!(";{it}?"), format!("%{it}?"), format!("%{it}?;{it}?")];
+            // The last is what PowerShell pipes.
+            let others = [it.to_owned()].into_iter().chain(framed).chain([format!("\u{feff}{it}")]);
+            for spelling in others.map(CardToken) {
+                if !all.contains(&spelling) {
+                    all.push(spelling);
+                }
+            }
+        }
+        all
     }
 
     /// 24 random digits, which fit any track of a magnetic stripe.
     pub fn generate() -> CardToken {
-        CardToken(format!("{:024}", random() % 10u128.pow(24)))
+        CardToken(format!("{:0GENERATED_DIGITS$}", random() % 10u128.pow(GENERATED_DIGITS as u32)))
     }
 
     pub fn expose(&self) -> &str {
@@ -75,6 +101,32 @@ impl Submission {
         let level = self.operation.level();
         (level > Level::ZERO && status.contains("operation: of no known kind"))
             .then(|| Refusal::upgrade_needed(level, Level::ZERO))
+    }
+
+    /// Refuses what would put a card's token in the journal, or issue a card that was half read.
+    pub fn check_swipes(&self) -> Result<(), Refusal> {
+        let swipe = self.card.as_ref().map(|token| Swipe::read(&token.0));
+        let reference = match &self.operation {
+            Operation::Pay { handover, .. } => handover.reference.as_deref(),
+            _ => None,
+        };
+        for (field, text) in [("reason", Some(self.reason.as_str())), ("reference", reference)] {
+            if text.is_some_and(|text| holds_a_swipe(text, swipe.as_ref())) {
+                refuse!(
+                    Malformed,
+                    "The {field} seems to hold a card's token, which the journal would keep for \
+                     good. Take it out, and swipe again."
+                );
+            }
+        }
+        let issuing = matches!(self.operation, Operation::AddStaff { .. });
+        if issuing && swipe.is_some_and(|swipe| swipe.lacks_second_track()) {
+            refuse!(
+                Malformed,
+                "The reader could not read the card's second track. Swipe it again."
+            );
+        }
+        Ok(())
     }
 
     /// The request for the log, in which only the card's digest is left.

@@ -63,7 +63,8 @@ impl<H> Tokens<H> {
         let mut tokens = Tokens(Vec::new());
         for (holder, path) in files {
             let unusable = |cause: String| ServeError::Token { path: path.clone(), cause };
-            let text = std::fs::read_to_string(&path).map_err(|e| unusable(e.to_string()))?;
+            let text =
+                pitlink_text::read(&path).map_err(|e| unusable(e.root_cause().to_string()))?;
             let token = text.trim();
             let plain = token.bytes().all(|it| it.is_ascii_alphanumeric() || b"-_".contains(&it));
             if !plain || token.len() < TOKEN_CHARACTERS_MIN {

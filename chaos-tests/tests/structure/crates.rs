@@ -38,19 +38,20 @@ fn ours_under(name: &str, all: &BTreeMap<String, BTreeSet<String>>) -> BTreeSet<
 fn each_crate_stands_only_on_those_below_it() {
     let all = dependencies();
     let rows = [
+        ("text", ""),
         ("rules", ""),
         ("ledger", "rules"),
-        ("floor", "rules ledger"),
-        ("proto", "rules ledger"),
-        ("books", "rules ledger proto"),
-        ("raft", "rules ledger proto"),
-        ("web", "rules ledger proto"),
-        ("node", "rules ledger proto raft web"),
-        ("table-agent", "rules ledger proto web"),
-        ("office", "rules ledger proto floor books web"),
-        ("layout", "rules ledger proto floor books web office raft node table-agent"),
-        ("local", "rules ledger proto floor books web office raft node table-agent layout"),
-        ("miniature", "rules ledger proto floor"),
+        ("floor", "text rules ledger"),
+        ("proto", "text rules ledger"),
+        ("books", "text rules ledger proto"),
+        ("raft", "text rules ledger proto"),
+        ("web", "text rules ledger proto"),
+        ("node", "text rules ledger proto raft web"),
+        ("table-agent", "text rules ledger proto web"),
+        ("office", "text rules ledger proto floor books web"),
+        ("layout", "text rules ledger proto floor books web office raft node table-agent"),
+        ("local", "text rules ledger proto floor books web office raft node table-agent layout"),
+        ("miniature", "text rules ledger proto floor"),
     ];
     let may_use_all = ["pitlink", "pitlink-bench", "pitlink-chaos-tests", "pitlink-harness"];
     for name in all.keys().filter(|name| !may_use_all.contains(&name.as_str())) {

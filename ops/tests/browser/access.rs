@@ -42,7 +42,8 @@ async fn a_name_with_markup_stays_text() {
 
 /// Any certificate will do as the server's, since this browser checks none.
 fn secure(config: &Path, token: &str, setting: &str) {
-    std::fs::write(config.with_file_name("token"), token).unwrap();
+    // As Notepad saves it.
+    std::fs::write(config.with_file_name("token"), format!("\u{feff}{token}\r\n")).unwrap();
     let https = "[https]\ncertificate = 'cert.pem'\nkey = 'key.pem'\nhosts = ['127.0.0.1']";
     let more: toml::Table = format!("{setting} = 'token'\n{https}").parse().unwrap();
     configure(config, |config| config.extend(more));

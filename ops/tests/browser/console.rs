@@ -184,3 +184,25 @@ async fn at_level_0_the_dealer_says_that_an_award_of_an_earlier_round_is_paid() 
     browser.says("#history", "Round 1, seat 5: $45,000.38").await;
     browser.inspect("console-history").await;
 }
+
+#[tokio::test]
+async fn a_swipe_counts_wherever_the_focus_is_and_stays_out_of_the_reason() {
+    let (_turn, casino, browser) = open(|_| {}).await;
+    browser.visit(&page(&casino, "console", "N1")).await;
+    let swipe = format!(";{}?{ENTER}", casino.supervisor.expose());
+    for (round, focus) in [(1, "#matter h1"), (2, "#reason")] {
+        casino.play("N1 start 1").await;
+        browser.says("#hits h2", &format!("ROUND {round}")).await;
+        browser.tap("#void").await;
+        browser.says("#matter", "Void this round?").await;
+        let script = "document.getElementById('reason').value = arguments[0];
+                      return document.querySelector('[type=password]');";
+        assert!(browser.run(script, &format!("misdeal {round}")).await.unwrap().is_null());
+        browser.tap(focus).await;
+        browser.type_in(&swipe).await;
+        browser.says("#hits h2", "VOIDED").await;
+        browser.reads("#refusal", &[]).await;
+        let journal = casino.run("audit journal --kind void").await.ok().to_string();
+        assert!(journal.contains(&format!("\"misdeal {round}\"")), "{journal}");
+    }
+}

@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod agents;
+mod cards;
 mod corrections;
 mod demo;
 mod first_keyed;

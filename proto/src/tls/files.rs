@@ -41,7 +41,10 @@ pub(super) fn read(path: &Path) -> Result<Vec<u8>, TlsError> {
     let read =
         File::open(path).and_then(|file| file.take(FILE_BYTES_MAX + 1).read_to_end(&mut bytes));
     match read {
-        Ok(length) if length as u64 <= FILE_BYTES_MAX => Ok(bytes),
+        // What is no text is left for the parser, which says what it expected.
+        Ok(length) if length as u64 <= FILE_BYTES_MAX => {
+            Ok(pitlink_text::decode(&bytes).map_or(bytes, String::into_bytes))
+        }
         Ok(_) => Err(TlsError::file(path, "it is too large for a PEM file; check the path")),
         Err(error) => {
             Err(TlsError::file(path, format!("{error}; check the path and who may read it")))

@@ -26,6 +26,11 @@ function nameOf({ code, key, shiftKey }) {
 /** @param {() => void} onStraySwipe */
 export function listenForKeys(onStraySwipe) {
   addEventListener("keydown", (event) => {
+    // The supervisor's screen has taken these keys as a swipe.
+    if (event.key === "Enter" && event.defaultPrevented) {
+      held = [];
+      return;
+    }
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     if (event.target instanceof HTMLInputElement && !event.key.startsWith("Arrow")) return;
     // Enter on the heels of other keys ends a swipe, and must not press the button in focus.

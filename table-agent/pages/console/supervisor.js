@@ -10,6 +10,7 @@ import { feed, sameSpot, stands, termsOf } from "../table/state.js";
 import { cardsText, handLabel, shareText, title } from "../table/titles.js";
 import { button } from "./button.js";
 import { hitsToShow } from "./hits.js";
+import { catchSwipes } from "./reader.js";
 import { standing } from "./standing.js";
 
 /** @import {Hit, Spot, Table} from "../table/state.js" */
@@ -20,6 +21,7 @@ const withheldField = /** @type {HTMLInputElement} */ (byId("withheld"));
 const reasonField = /** @type {HTMLInputElement} */ (byId("reason"));
 
 dialog.addEventListener("close", () => cardField.form?.reset());
+catchSwipes(dialog, cardField);
 
 /**
  * A decision on the hit at `spot`, a `payment` by the method in `verdict`, or with neither a void.

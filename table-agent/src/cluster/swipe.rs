@@ -49,6 +49,7 @@ impl Swiper {
         let operation = timeout_at(deadline, asking).await.map_err(|_| unsent())??;
         let mut submission = Submission { card: Some(card), ..Submission::new(operation) };
         complete(&mut submission);
+        submission.check_swipes()?;
 
         let mut sent = false;
         let submitted = timeout_at(deadline, self.submit(&submission, &mut sent)).await;

@@ -88,7 +88,7 @@ impl<S: Send + Sync, T: DeserializeOwned> FromRequest<S> for Body<T> {
                 refusal!(Malformed, "Send a whole body of at most {BODY_BYTES_MAX} bytes.");
             Rejection(StatusCode::PAYLOAD_TOO_LARGE, refusal)
         })?;
-        let json = match bytes.trim_ascii() {
+        let json = match bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes).trim_ascii() {
             [] => b"{}",
             object @ [b'{', ..] => object,
             // Serde would fill the fields from a list, by position.

@@ -14,6 +14,7 @@ pub const PAGES: &[Asset] = assets![
     "/console/hits.js" => "console/hits.js",
     "/console/keypad.js" => "console/keypad.js",
     "/console/keys.js" => "console/keys.js",
+    "/console/reader.js" => "console/reader.js",
     "/console/main.js" => "console/main.js",
     "/console/presses.js" => "console/presses.js",
     "/console/standing.js" => "console/standing.js",

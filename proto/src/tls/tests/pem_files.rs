@@ -38,6 +38,22 @@ fn a_stored_authority_issues_certificates_that_its_first_self_trusts() {
 }
 
 #[test]
+fn files_that_notepad_or_powershell_saved_are_read() {
+    let office = Office::new();
+    let files = office.files("node");
+    let marked: fn(String) -> Vec<u8> = |text| text.into_bytes();
+    for save in [marked, |text| text.encode_utf16().flat_map(u16::to_le_bytes).collect()] {
+        let issued = office.issue(&node(1));
+        issued.write(&files).unwrap();
+        for path in [&files.ca, &files.certificate, &files.key] {
+            let text = fs::read_to_string(path).unwrap().replace('\n', "\r\n");
+            fs::write(path, save(format!("\u{feff}{text}"))).unwrap();
+        }
+        assert_eq!(Credentials::load(&files).unwrap().serial(), issued.serial);
+    }
+}
+
+#[test]
 fn a_wrong_file_is_named() {
     let (office, stranger) = (Office::new(), Office::new());
     office.credentials("a", &node(1));

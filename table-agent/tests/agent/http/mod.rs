@@ -101,6 +101,7 @@ async fn bad_requests_get_coded_refusals_and_change_nothing() {
         (hit, HEADERS, r#"{"seat": 1, "hand": "sevens"}"#, 400, Code::Malformed),
         ("POST /v1/tables/N2/void", HEADERS, r#"{"card": " "}"#, 400, Code::Malformed),
         ("POST /v1/tables/N2/end", HEADERS, "", 409, Code::NoOpenRound),
+        ("POST /v1/tables/N2/end", HEADERS, "\u{feff}{}", 409, Code::NoOpenRound),
         ("POST /v1/tables/N2/start?wait=forever", HEADERS, "{}", 400, Code::Malformed),
         ("POST /v1/tables/S1/start", HEADERS, "{}", 404, Code::UnknownTable),
         ("GET /v1/tables/%ff", HEADERS, "", 404, Code::UnknownTable),
