@@ -25,6 +25,7 @@ mod floor;
 mod history;
 mod hit;
 mod hold;
+mod holdup;
 mod ids;
 mod journal;
 mod ledger;
@@ -53,7 +54,7 @@ pub use dues::{
     Counter, DuePosting, Dues, Handover, HitAnnex, Method, Miskeying, Payment, PaymentStatus,
 };
 pub use event::{Action, Delivery, Event, EventId, Keying, Lost, Recall, RoundId, Stake, Start};
-pub use first_keyed::{Absence, BetweenTables, Dating, Hearing, Holdup, Watermarks};
+pub use first_keyed::{Absence, BetweenTables, Dating, Hearing, Watermarks};
 pub use floor::{
     Controls, Finding, FixedPays, Floor, FloorAnnex, LinkKind, LinkSpec, LinkTerms, MeterSpec,
     Order, Profile, SideBetSpec, Subject, TableSpec, WinFlags,
@@ -64,6 +65,7 @@ pub use hold::{
     Attendance, Briefing, Claim, ClosedClaim, Hold, Homecoming, Presence, RecalledRevocation,
     Recollection, Roll, Testimony,
 };
+pub use holdup::Holdup;
 pub use ids::{
     CageName, CardPrint, CertificateSerial, ClusterName, Epoch, FloorVersion, HitId, Incarnation,
     Instance, LinkName, MeterPath, NodeId, OutboxId, PitName, Position, RequestId, RoundNumber,

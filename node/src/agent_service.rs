@@ -8,10 +8,10 @@ use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status, Streaming};
 
+use crate::admin_service;
 use crate::fanout::SESSIONS_PER_PIT_MAX;
 use crate::session::Session;
 use crate::state::State;
-use crate::{admin_service, hearing};
 
 #[tonic::async_trait]
 impl AgentService for State {
@@ -30,7 +30,7 @@ impl AgentService for State {
         })?;
         // A wiped agent takes its open rounds from the first views, so they must not be old.
         self.catch_up().await?;
-        hearing::find_the_time(self).await?;
+        self.find_the_time().await?;
         let (responses, stream) = mpsc::channel(1);
         let session = Session::new(self.clone(), pit, subscription);
         tokio::spawn(session.run(request.into_inner(), responses));

@@ -5,8 +5,7 @@ use std::time::Duration;
 use pitlink_ledger::Operation;
 
 use crate::binary;
-use crate::quorum::Contact;
-use crate::state::State;
+use crate::state::{Contact, State};
 
 const REPEAT_PAUSE: Duration = Duration::from_secs(1);
 

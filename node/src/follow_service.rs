@@ -12,8 +12,7 @@ use tokio_stream::wrappers::ReceiverStream;
 use tonic::service::Routes;
 use tonic::{Request, Response, Status};
 
-use crate::quorum::Contact;
-use crate::state::State;
+use crate::state::{Contact, State};
 
 const FOLLOWERS_MAX: usize = 8;
 /// How long a caller may leave a piece unread.

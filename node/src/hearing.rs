@@ -1,79 +1,23 @@
-//! A node's part in the order of keying: it has the time, passes the pits' watermarks on to the
+//! A node's part in the order of keying: it tells the time, passes the pits' watermarks on to the
 //! ledger, and gives up the pits that have outlasted a link's limit.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use pitlink_ledger::{ClusterTime, HitId, Holdup, Ledger, Operation, PitName, Watermarks};
+use pitlink_ledger::{ClusterTime, HitId, Holdup, Ledger, Operation, PitName};
 use pitlink_proto::TimeSignal;
-use tokio::sync::watch;
-use tokio::time::{Instant, sleep};
-use tonic::Status;
+use tokio::time::Instant;
 
-use crate::quorum::Contact;
-use crate::state::State;
+use crate::state::{Contact, State};
 
-/// Longer than the pause between two checks of the quorum, which is when nodes tell the time.
-const ERA_PAUSE: Duration = Duration::from_millis(300);
-/// Pits that are connected have answered within this long of a keying.
-const ANSWER_TIME: Duration = Duration::from_millis(750);
-const ANSWER_POLL: Duration = Duration::from_millis(5);
 /// However old its hit, a pit has this long to answer, and to find a cluster that was away.
 const GRACE: Duration = Duration::from_secs(2);
 
-/// Only a node that has a quorum can find that nobody has it.
-pub(crate) async fn find_the_time(state: &State) -> Result<ClusterTime, Status> {
-    let (clock, entered) = (state.replica.clock(), state.replica.ledger().await.supplement().clock);
-    let read = || clock.now().filter(|now| now.era() >= entered.era());
-    if let Some(now) = read() {
-        return Ok(now);
-    }
-    sleep(ERA_PAUSE).await;
-    // The leader may have heard from another node meanwhile.
-    state.catch_up().await?;
-    Ok(read().unwrap_or_else(|| {
-        let now = clock.begin_era(entered);
-        tracing::info!(
-            era = now.era(),
-            "no node has the time, so the cluster's clock begins an era"
-        );
-        now
-    }))
-}
-
-/// Gives the pits that are connected a moment to answer, so that a swipe which comes straight after
-/// the keying still returns with its amount.
-pub(crate) async fn await_answers(state: &State, hit: HitId) {
-    let deadline = Instant::now() + ANSWER_TIME;
-    while Instant::now() < deadline {
-        let now = state.replica.clock().now().unwrap_or_default();
-        let is_fresh = |it: Holdup| it.lasted(now) < ANSWER_TIME;
-        let ledger = state.replica.ledger().await;
-        let waits =
-            ledger.unsettled_hits().find(|it| it.id == hit).and_then(|it| ledger.holdup(it));
-        drop(ledger);
-        if !waits.is_some_and(is_fresh) {
-            return;
-        }
-        sleep(ANSWER_POLL).await;
-    }
-}
-
-/// The watermarks that sessions have taken, until they are proposed together.
-#[derive(Default)]
-pub(crate) struct Hearsay(watch::Sender<Watermarks>);
-
-impl Hearsay {
-    pub fn add(&self, pit: &PitName, watermark: ClusterTime) {
-        self.0.send_modify(|all| all.extend([(pit.clone(), watermark)]));
-    }
-}
-
 /// Runs until it is dropped. What comes during one commit goes into the next.
 pub(crate) async fn pass_on(state: State) {
-    let mut news = state.hearsay.0.subscribe();
+    let mut news = state.hearsay.subscribe();
     while news.wait_for(|all| !all.is_empty()).await.is_ok() {
-        let mut watermarks = state.hearsay.0.send_replace(Watermarks::new());
+        let mut watermarks = state.hearsay.take();
         let ledger = state.replica.ledger().await;
         watermarks.retain(|pit, watermark| tells_more(&ledger, pit, *watermark));
         drop(ledger);

@@ -15,6 +15,7 @@ mod fanout;
 mod follow_service;
 mod greeting;
 mod hearing;
+mod hearsay;
 mod homecoming;
 mod metrics;
 mod observer;

@@ -11,23 +11,16 @@ use tokio::time::{Instant, sleep};
 use tonic_health::ServingStatus;
 use tonic_health::server::HealthReporter;
 
-use crate::hearing;
-use crate::state::State;
+use crate::state::{Contact, State};
 
 const PULSE_INTERVAL: Duration = Duration::from_millis(200);
 const CHECK_TIMEOUT: Duration = Duration::from_millis(1_500);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Contact {
-    UpToDate,
-    NoQuorum,
-}
 
 /// Runs until it is dropped, and sends the result of every check, changed or not.
 pub(crate) async fn watch(state: State, contact: watch::Sender<Contact>, health: HealthReporter) {
     loop {
         let now = match state.replica.barrier(Instant::now() + CHECK_TIMEOUT).await {
-            Ok(()) if hearing::find_the_time(&state).await.is_ok() => Contact::UpToDate,
+            Ok(()) if state.find_the_time().await.is_ok() => Contact::UpToDate,
             _ => Contact::NoQuorum,
         };
         if contact.send_replace(now) != now {

@@ -23,8 +23,8 @@ use tonic_health::server::HealthReporter;
 use crate::metrics::NodeMetrics;
 use crate::observer::NodeObserver;
 use crate::overview::Overview;
-use crate::quorum::{self, Contact};
-use crate::state::State;
+use crate::quorum;
+use crate::state::{Contact, State};
 use crate::{
     Config, access, admin_service, backup_service, build, follow_service, hearing, upgrade_service,
 };

@@ -19,9 +19,8 @@ use crate::fanout::Subscription;
 use crate::greeting::{self, Greeting};
 use crate::hearing::Signaller;
 use crate::homecoming::{self, Lull};
-use crate::quorum::Contact;
 use crate::salvage;
-use crate::state::State;
+use crate::state::{Contact, State};
 use crate::views::Views;
 
 /// Requests of one stream that may await their commit. Beyond it the stream is not read, so an

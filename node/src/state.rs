@@ -12,19 +12,26 @@ use pitlink_proto::Submission;
 use pitlink_proto::tls::Credentials;
 use pitlink_raft::{Archive, Replica, Unavailable};
 use tokio::sync::watch;
-use tokio::time::Instant;
+use tokio::time::{Instant, sleep};
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
 use crate::cards::Cards;
 use crate::fanout::Fanout;
-use crate::hearing::{self, Hearsay};
+use crate::hearsay::{self, Hearsay};
 use crate::observer::Revoked;
-use crate::quorum::Contact;
 use crate::tally::Tally;
 
 /// Longer than an election, so that a caller rides one out.
 const PATIENCE: Duration = Duration::from_secs(3);
+/// Longer than the pause between two checks of the quorum, which is when nodes tell the time.
+const ERA_PAUSE: Duration = Duration::from_millis(300);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Contact {
+    UpToDate,
+    NoQuorum,
+}
 
 #[derive(Clone)]
 pub(crate) struct State {
@@ -65,6 +72,27 @@ impl State {
         })
     }
 
+    /// Only a node that has a quorum can find that nobody has it.
+    pub async fn find_the_time(&self) -> Result<ClusterTime, Status> {
+        let (clock, entered) =
+            (self.replica.clock(), self.replica.ledger().await.supplement().clock);
+        let read = || clock.now().filter(|now| now.era() >= entered.era());
+        if let Some(now) = read() {
+            return Ok(now);
+        }
+        sleep(ERA_PAUSE).await;
+        // The leader may have heard from another node meanwhile.
+        self.catch_up().await?;
+        Ok(read().unwrap_or_else(|| {
+            let now = clock.begin_era(entered);
+            tracing::info!(
+                era = now.era(),
+                "no node has the time, so the cluster's clock begins an era"
+            );
+            now
+        }))
+    }
+
     /// Gives a command the time, if it may need that. `keyed` is what its agent says of its hits.
     pub async fn time(
         &self,
@@ -74,7 +102,7 @@ impl State {
         if self.replica.level() == Level::ZERO || !command.may_enter_hit() {
             return Ok(command);
         }
-        Ok(command.timed(hearing::find_the_time(self).await?, keyed))
+        Ok(command.timed(self.find_the_time().await?, keyed))
     }
 
     /// Commits a submission. Returns its answer and the hit that it concerns, as that now stands.
@@ -108,7 +136,7 @@ impl State {
         let Some(waiting) = hit.as_ref().filter(|hit| hit.state == HitState::Waiting) else {
             return Ok((answer, hit));
         };
-        hearing::await_answers(self, waiting.id).await;
+        hearsay::await_answers(&self.replica, waiting.id).await;
         Ok((answer, read_hit().await?))
     }
 

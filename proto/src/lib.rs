@@ -8,6 +8,7 @@
 mod announcement;
 mod hash;
 mod journal;
+mod random;
 mod submission;
 mod swipe;
 pub mod tls;

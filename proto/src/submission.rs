@@ -7,9 +7,9 @@ use pitlink_ledger::{
     CardDigest, ClusterName, Level, Operation, Origin, Refusal, Request, RequestId, refuse,
 };
 use ring::pbkdf2;
-use ring::rand::{SecureRandom, SystemRandom};
 
-use crate::swipe::{GENERATED_DIGITS, Swipe, holds_a_swipe};
+use crate::random::random;
+use crate::swipe::{Swipe, holds_a_swipe};
 use crate::{Malformed, Wire, pb};
 
 /// What a card reader types. It has no `Display`, and its `Debug` hides it.
@@ -60,7 +60,7 @@ impl CardToken {
 
     /// 24 random digits, which fit any track of a magnetic stripe.
     pub fn generate() -> CardToken {
-        CardToken(format!("{:0GENERATED_DIGITS$}", random() % 10u128.pow(GENERATED_DIGITS as u32)))
+        CardToken(format!("{:024}", random() % 10u128.pow(24)))
     }
 
     pub fn expose(&self) -> &str {
@@ -162,10 +162,4 @@ impl fmt::Debug for pb::Submission {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Submission").field("operation", &self.operation).finish_non_exhaustive()
     }
-}
-
-pub(crate) fn random() -> u128 {
-    let mut bytes = [0; 16];
-    SystemRandom::new().fill(&mut bytes).expect("the operating system gives random bytes");
-    u128::from_be_bytes(bytes)
 }

@@ -8,7 +8,7 @@ use std::time::{Duration, SystemTime};
 use pitlink_ledger::{ClusterTime, faults};
 use rustix::time::{ClockId, clock_gettime};
 
-use crate::submission::random;
+use crate::random::random;
 
 const BOOT_ID_PATH: &str = "/proc/sys/kernel/random/boot_id";
 

@@ -123,12 +123,14 @@ fn circles(root: &Path) -> Vec<String> {
 
 #[test]
 fn no_crate_has_a_circle_of_modules() {
+    let mut found = Vec::new();
     for folder in crate::crates::folders() {
         let roots =
             ["lib.rs", "main.rs"].map(|name| checkout().join(&folder).join("src").join(name));
         let root = roots.iter().find(|root| root.exists()).unwrap();
-        assert_eq!(circles(root), [""; 0], "in {folder}");
+        found.extend(circles(root).iter().map(|module| format!("{module} in {folder}")));
     }
+    assert_eq!(found, [""; 0]);
 }
 
 #[test]

@@ -13,8 +13,7 @@ use pitlink_rules::Money;
 use serde::Serialize;
 use tokio::sync::watch;
 
-use crate::quorum::Contact;
-use crate::state::State;
+use crate::state::{Contact, State};
 
 const SAMPLES_MAX: usize = 340;
 const INTERVAL_MIN: Duration = Duration::from_secs(1);

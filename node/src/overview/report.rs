@@ -14,8 +14,7 @@ use tokio::sync::watch;
 use tokio::time::Instant;
 
 use super::history::{History, Sample, now};
-use crate::quorum::Contact;
-use crate::state::State;
+use crate::state::{Contact, State};
 
 const PEER_PATIENCE: Duration = Duration::from_secs(1);
 
