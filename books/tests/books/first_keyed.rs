@@ -25,7 +25,8 @@ fn evening() -> Casino {
     casino.confirm(last).taken();
     let pits = vec![parse("south")];
     casino.relay(Operation::Lapse { link: parse("blazing"), pits, now: second(260) }).taken();
-    casino.assert_paid(last, "2000.48");
+    // The seed, the reserve of the one wager before the first jackpot, and the two wagers after it.
+    casino.assert_paid(last, "2000.44");
     casino
 }
 

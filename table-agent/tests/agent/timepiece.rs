@@ -27,6 +27,7 @@ impl Machine {
         machine.pass(3_600_000);
         machine.hear(time(1, 100_000), 0);
         machine.driver.play("N2 start 1 2 3");
+        machine.driver.settle(&mut machine.casino);
         machine
     }
 
