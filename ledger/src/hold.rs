@@ -68,7 +68,8 @@ pub struct Claim {
     pub pit: PitName,
     pub table: TableName,
     pub recollection: Recollection,
-    /// The award in the books, where only its back-out or a top-up is missing.
+    /// The award in the books, where only its back-out or a top-up is missing. One for the same
+    /// hand at another amount must be backed out first.
     pub booked: Option<HitId>,
     /// How much of a top-up that is.
     pub top_up: Money,

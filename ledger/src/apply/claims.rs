@@ -76,7 +76,8 @@ impl Applier<'_> {
         let Some(hit) = booked else {
             // Unless it was paid, neither of these has left the cage or a meter for good.
             let harmless = (*from_tray || *backed_out) && payments.is_empty();
-            return if harmless { Ok(()) } else { self.open_claim(claim) };
+            let booked = self.awarded_otherwise(table, it)?;
+            return if harmless { Ok(()) } else { self.open_claim(Claim { booked, ..claim }) };
         };
         if self.has_held(pit, table) {
             if closed.is_none() && hit.round != award.round && it.keyed_at.is_some() {
@@ -91,6 +92,17 @@ impl Applier<'_> {
             }
         }
         claim.rest(&hit).map_or(Ok(()), |claim| self.open_claim(claim))
+    }
+
+    /// For a new hit, whose claim may have come first: another controller can hold its keying.
+    pub(super) fn match_claims(&mut self, id: HitId) -> Outcome {
+        let Some(hold) = &self.ledger.supplement.hold else { return Ok(()) };
+        let hit = self.hit(id)?;
+        let its = |it: &&Claim| it.table == hit.table && it.recollection.is_of(&hit);
+        let claims: Vec<_> = hold.claims.iter().filter(its).cloned().collect();
+        claims
+            .iter()
+            .try_for_each(|it| self.take_recollection(&it.pit, &it.table, &it.recollection))
     }
 
     /// Returns the last of them.
@@ -235,16 +247,22 @@ impl Applier<'_> {
             hit.doubt.is_some()
                 && ![HitStatus::Rejected, HitStatus::BackedOut].contains(&hit.status())
         };
-        for Claim { recollection, .. } in
-            claims.filter(|it| it.table == *table && it.booked.is_none())
-        {
-            if (Recall { amount: missed.amount, ..recollection.award }) == missed
-                && !self.hits_of(table, recollection)?.iter().any(standing)
-            {
-                return Ok(Some(recollection.clone()));
+        let mut denial = None;
+        for Claim { recollection, booked, .. } in claims.filter(|it| it.table == *table) {
+            if (Recall { amount: missed.amount, ..recollection.award }) != missed {
+                continue;
             }
+            let hit = match booked {
+                Some(id) => Some(*id),
+                None => {
+                    self.hits_of(table, recollection)?.into_iter().find(standing).map(|it| it.id)
+                }
+            };
+            let hit = hit.or(self.awarded_otherwise(table, recollection)?);
+            let Some(hit) = hit else { return Ok(Some(recollection.clone())) };
+            denial = Some(cause::claim_has_hit(hit));
         }
-        Ok(None)
+        denial.map_or(Ok(None), |denial| Err(denial.into()))
     }
 
     /// Books a claim that has no hit. Its round may be lost too, so it gets a round of its own.
@@ -294,9 +312,21 @@ impl Applier<'_> {
 
     /// For an award that has just been backed out or topped up.
     pub(super) fn review_corrected(&mut self, id: HitId) -> Outcome {
-        let Some(claim) = self.drop_claims(|claim| claim.booked == Some(id)) else { return Ok(()) };
+        let claims = self.hold().into_iter();
+        let claims = claims.flat_map(|hold| hold.claims.extract_if(.., |it| it.booked == Some(id)));
+        let claims: Vec<_> = claims.collect();
+        if claims.is_empty() {
+            return Ok(());
+        }
         self.hold().into_iter().for_each(|hold| hold.proven = true);
-        self.keep_rest_of(claim, id)?;
+        for claim in claims {
+            if stands_for(&self.hit(id)?, claim.recollection.award) {
+                self.keep_rest_of(claim, id)?;
+            } else {
+                let booked = self.awarded_otherwise(&claim.table, &claim.recollection)?;
+                self.open_claim(Claim { booked, ..claim })?;
+            }
+        }
         self.settle_all()
     }
 

@@ -59,6 +59,7 @@ impl Applier<'_> {
         if late {
             self.charge_fixed_pay(self.hit(id)?)?;
         }
+        self.match_claims(id)?;
         replaced.map_or(Ok(()), |mark| self.drop_hit(self.marked_hit(&mark)?, HitState::Withdrawn))
     }
 

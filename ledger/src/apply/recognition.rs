@@ -40,6 +40,20 @@ impl Applier<'_> {
         Ok(hits)
     }
 
+    /// For an award that the books lack: another that they have for the same hand. Nodes that went
+    /// back unnoticed can have made it.
+    pub(super) fn awarded_otherwise(
+        &self,
+        table: &TableName,
+        it: &Recollection,
+    ) -> Outcome<Option<HitId>> {
+        let same =
+            |hit: &Hit| it.is_of(hit) || (it.keyed_at.is_none() && hit.round == it.award.round);
+        let other = |hit: &Hit| hit.award().is_some_and(|award| award.amount != it.award.amount);
+        let stands = |hit: &Hit| hit.status() == HitStatus::Payable && same(hit) && other(hit);
+        Ok(self.hits_of(table, it)?.into_iter().find(stands).map(|hit| hit.id))
+    }
+
     /// The unsettled hit that a claimed award was amended from, in the history that was lost.
     pub(super) fn miskeyed(
         &self,

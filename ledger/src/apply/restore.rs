@@ -270,7 +270,8 @@ fn obstacles(hold: &Hold) -> impl Iterator<Item = Denial> {
             Some(hit) if claim.top_up > Money::ZERO => {
                 cause::top_up_lost(&claim.table, hit, claim.top_up)
             }
-            Some(hit) => cause::back_out_lost(&claim.table, hit),
+            Some(hit) if claim.recollection.backed_out => cause::back_out_lost(&claim.table, hit),
+            Some(hit) => cause::awarded_otherwise(&claim.table, award.amount, hit),
             None => cause::award_unbooked(&claim.table, award.spot, award.amount, award.round),
         }
     });

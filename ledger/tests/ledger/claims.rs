@@ -1,8 +1,8 @@
 //! What a pit says of a lost history: it can close the jackpots, and it moves no money.
 
 use pitlink_ledger::{
-    Code, Doubt, Epoch, FloorVersion, HitId, Operation, Order, OutboxId, Payment, Position, Recall,
-    Recollection, Roll, RoundNumber, Testimony, Timestamp, Verdict,
+    Code, Doubt, Epoch, FloorVersion, Hit, HitId, Operation, Order, OutboxId, Payment, Position,
+    Recall, Recollection, Roll, RoundNumber, Testimony, Timestamp, Verdict,
 };
 use pitlink_miniature::ledger::floors::link;
 use pitlink_miniature::ledger::{Casino, EXECUTIVE, Expect, FULL, NORTH_SUPERVISOR, money, parse};
@@ -174,4 +174,43 @@ fn a_pit_that_only_a_witness_knows_of_is_awaited() {
     assert!(casino.ask(Operation::Reopen).refused(Code::InDoubt).contains("east"));
     casino.ask(Operation::WriteOff(parse("east"))).taken();
     casino.ask(Operation::Reopen).taken();
+}
+
+/// The north says that N1 was told to pay `amount` for this keying, and did.
+fn recollect_keying(casino: &mut Casino, hit: &Hit, amount: &str) {
+    let (amount, handover) = (money(amount), Casino::at_cage());
+    let payment =
+        Payment { amount, by: parse(EXECUTIVE), at: Timestamp(1), handover, recalled: false };
+    let awards = vec![Recollection {
+        link: Some(hit.link.clone()),
+        keyed_at: Some(hit.keyed_at),
+        payments: vec![payment],
+        ..Recollection::of(hit.recalled_at(amount))
+    }];
+    casino.relay(Operation::Recollect { pit: parse("north"), table: parse("N1"), awards }).taken();
+}
+
+#[test]
+fn a_hand_that_the_books_awarded_otherwise_is_backed_out_before_its_claim_is_booked() {
+    let mut casino = Casino::usual();
+    let id = casino.win("N1", FULL);
+    let hit = casino.hit(id);
+    casino.relay(Operation::Witness(testimony(&casino))).taken();
+    recollect_keying(&mut casino, &hit, "2000.04");
+    let (table, round, spot) = (hit.table.clone(), hit.round, hit.spot);
+    let missed = Operation::MissedHit { table, round, spot, hand: FULL, cards: Vec::new() };
+    casino.ask(missed.clone()).refused(Code::InDoubt);
+    let claims = |casino: &Casino| {
+        let hold = casino.replica.ledger.supplement().hold.clone().unwrap();
+        Vec::from_iter(hold.claims.iter().map(|it| it.booked))
+    };
+    assert_eq!(claims(&casino), [Some(id)]);
+
+    casino.ask(Operation::BackOut { hit: id }).taken();
+    assert_eq!(claims(&casino), [None]);
+    casino.ask(missed).taken();
+    recollect_keying(&mut casino, &hit, "2000.04");
+    assert_eq!(claims(&casino), []);
+    let dues = casino.replica.ledger.supplement().dues;
+    assert_eq!((dues.owed, dues.paid), (money("0"), money("2000.04")));
 }

@@ -77,7 +77,7 @@ async fn equal_prizes_at_one_seat_stay_apart_and_a_stray_is_known_under_its_new_
     let (link, rest) = text.split_once(meter).unwrap();
     let house = format!(
         "{link}kind = \"house\"\n{meter}\nprize = \"10000.00\"\n{}",
-        &rest[rest.find("[[link]]").unwrap()..]
+        &rest[rest.find("[[link]]").unwrap()..].replace(r#", "levels""#, "")
     );
     let mut casino = Casino::open_with(|plan| plan.floor = parse_floor(&house)).await;
     operate(&casino, "backup monday").await;
@@ -106,6 +106,30 @@ async fn equal_prizes_at_one_seat_stay_apart_and_a_stray_is_known_under_its_new_
         jackpots_once(&casino, all_three).await;
         recover(&casino, 3, before.clone()).await;
     }
+}
+
+#[tokio::test]
+async fn a_keying_that_arrives_while_its_claim_is_open_is_that_claims_hit() {
+    let mut casino = Casino::open_with(|plan| plan.floor = parse_floor(&flagging_floor())).await;
+    operate(&casino, "backup monday").await;
+    casino.play("N1 cut\nN1 start 1 2\nN1 hit 2 three-sevens\nN1 hit 1 three-sevens-suited").await;
+    let mut old = replace(&mut casino).await;
+    commit(&casino, "N1 start 2\nN1 end").await;
+    casino.network.heal();
+    deliver(&old).await;
+    for command in ["decide 2 confirm --reason camera", "pay 1", "pay 2"] {
+        operate(&casino, command).await;
+    }
+    let before = state(&casino).await;
+    old.kill().await.unwrap();
+    lose_every_node(&mut casino).await;
+    restore_nodes(&mut casino, "monday").await;
+    jackpots_once(&casino, |it| it["claims"].as_array().unwrap().len() == 2).await;
+
+    old.start().await.unwrap();
+    let matched = |it: &Value| it["paid"] == "200.00" && it["claims"][0]["hit"].is_number();
+    assert_eq!(jackpots_once(&casino, matched).await["owed"], "0.00");
+    recover(&casino, 1, before).await;
 }
 
 #[tokio::test]

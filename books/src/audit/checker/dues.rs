@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{bail, ensure};
 use pitlink_ledger::{
-    Action, Annex, Controls, DuePosting, Dues, Entry, Fact, HitId, Operation, WinFlags,
+    Action, Annex, Controls, DuePosting, Dues, Entry, Fact, HitId, Operation, TableName, Timestamp,
+    WinFlags,
 };
 use pitlink_rules::Money;
 
@@ -17,6 +18,8 @@ pub(in crate::audit) struct DuesBook {
     all: Dues,
     /// The hits with a payment on a pit's word, which may be for more than the books knew to owe.
     recalled: BTreeSet<HitId>,
+    /// The keyings of the fixed pays that a pit has said were paid. A keying may come after that.
+    paid_keyings: BTreeSet<(TableName, Timestamp)>,
 }
 
 impl DuesBook {
@@ -29,6 +32,12 @@ impl DuesBook {
     ) -> anyhow::Result<()> {
         let due = matches!(entry.fact, Fact::Readings(_)).then_some(self.all);
         ensure!(annex.all_dues == due, "its sum of what is owed and paid is wrong");
+        if let Fact::Request(request) = &entry.fact
+            && let Operation::Recollect { table, awards, .. } = &request.operation
+        {
+            let paid = awards.iter().filter(|it| it.from_tray && !it.payments.is_empty());
+            self.paid_keyings.extend(paid.filter_map(|it| Some((table.clone(), it.keyed_at?))));
+        }
         let mut posted = BTreeMap::from_iter(entry.hit.map(|hit| (hit, Dues::default())));
         for &DuePosting { hit, change } in &annex.dues {
             let sum = posted.entry(hit).or_default();
@@ -70,7 +79,11 @@ impl DuesBook {
                 Operation::TopUp { .. } => known && owed < zero && paid == zero,
                 _ => false,
             },
-            Fact::Event(_) | Fact::Readings(_) => false,
+            Fact::Event(fact) => {
+                let told = |at| self.paid_keyings.contains(&(fact.event.id.table.clone(), at));
+                recalls && matches!(&fact.event.action, Action::Hit(it) if told(it.keyed_at))
+            }
+            Fact::Readings(_) => false,
         };
         ensure!(
             fits && after.owed.min(after.paid).min(after.owed_back) >= zero,
