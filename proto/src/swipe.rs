@@ -9,9 +9,9 @@ use std::collections::BTreeSet;
 const LAYOUTS: [(&str, &str); 5] = [
     ("", ""),
     // French
-    ("&é\"'(-è_çàm§56qaQAwzWZ,?", "1234567890;?%^aqAQzwZWmM"),
+    ("&é\"'(-è_çàm§1234567890qaQAwzWZ,?", "1234567890;?!@#$%^&*()aqAQzwZWmM"),
     // Belgian
-    ("&é\"'(§è!çàm+-56qaQAwzWZ,?", "1234567890;?=%^aqAQzwZWmM"),
+    ("&é\"'(§è!çàm+-1234567890qaQAwzWZ,?", "1234567890;?=!@#$%^&*()aqAQzwZWmM"),
     // German and Swiss; also Swedish and Finnish, on a card without a Y or a Z
     ("ö_´yzYZ", ";?=zyZY"),
     // Spanish, Italian, Portuguese, Norwegian and Danish
@@ -44,10 +44,11 @@ impl Swipe {
         let tracks = if unframed.chars().all(|it| it.is_ascii_alphanumeric()) {
             Some(bare(unframed))
         } else {
-            meanings(typed).find_map(|meant| {
-                let number = meant.chars().all(|it| it.is_ascii_hexdigit());
-                if number { Some(bare(&meant)) } else { tracks(&meant, TRACKS_MAX) }
-            })
+            // One layout's last digit and end sentinel are another's sentinel and check character.
+            let framed =
+                |check| meanings(typed).find_map(|meant| tracks(&meant, TRACKS_MAX, check));
+            let number = meanings(typed).find(|it| it.chars().all(|it| it.is_ascii_hexdigit()));
+            number.map(|it| bare(&it)).or_else(|| framed(false)).or_else(|| framed(true))
         };
         Swipe(tracks.unwrap_or_else(|| bare(typed)))
     }
@@ -77,15 +78,16 @@ fn meanings(typed: &str) -> impl Iterator<Item = String> {
     })
 }
 
-/// One to `most` tracks, each between its sentinels and perhaps followed by a check character.
-fn tracks(text: &str, most: usize) -> Option<Vec<Track>> {
+/// One to `most` tracks, each between its sentinels and, if `check`, perhaps a check character.
+fn tracks(text: &str, most: usize, check: bool) -> Option<Vec<Track>> {
     let framed = text.strip_prefix([';', '%', '+']).filter(|_| most > 0 && text.is_ascii())?;
     let (data, rest) = framed.split_once('?')?;
     let mut all = vec![Track { second: text.starts_with(';'), data: data.trim().to_owned() }];
-    if let Some(checked) = rest.get(1..).filter(|checked| !checked.is_empty()) {
-        let later = |rest: &str| tracks(rest.trim_start(), most - 1);
-        all.extend(later(rest).or_else(|| later(checked))?);
-    }
+    let later = |rest: &str| match rest.trim_start() {
+        "" => Some(Vec::new()),
+        rest => tracks(rest, most - 1, check),
+    };
+    all.extend(later(rest).or_else(|| later(rest.get(1..).filter(|_| check)?))?);
     Some(all)
 }
 
@@ -157,6 +159,9 @@ mod tests {
         for typed in typings {
             assert_eq!(token(typed).as_deref(), Some("1234567890"), "{typed}");
         }
+        assert_eq!(token("m&é\"'(§+").unwrap(), "123456");
+        assert_eq!(token("ç1234_").unwrap(), "1234");
+        assert_eq!(token("ç&\"'_").unwrap(), "91348");
         assert_eq!(token("à'Q\"Fé").unwrap(), "04A3F2");
         assert_eq!(token(";1234=2512?"), token("m&é\"'=é(&é§"));
     }
@@ -196,6 +201,8 @@ mod tests {
             "",
             "misdeal; which seat?",
             "paid 10% too much?",
+            "2027-01-03-0412-00000871",
+            "CHK500123+CASH",
             "DE89370400440532013000",
             "------------------------------",
             "donne annulée, l'as était marqué (sabot 5) ?",

@@ -6,6 +6,7 @@
 
 use pitlink_rules::{Card, Money, Rate};
 
+use super::recognition::{is_award_of, stands_for};
 use super::{Applier, Outcome};
 use crate::cause::{self, Denial, decline};
 use crate::limits::{AMOUNT_MAX, CLAIMS_MAX, PAYMENTS_RECALLED_MAX, PITS_NAMED_MAX};
@@ -20,6 +21,10 @@ impl Applier<'_> {
         self.take_recollection(pit, table, &Recollection::of(recall))?;
         let Some(mut hits) = self.unbooked(table, recall)? else { return Ok(()) };
         hits.retain(|hit| hit.doubt.is_some() && hit.state != HitState::Rejected);
+        // From level 1 an award at another amount does not stand for this one, which is a claim.
+        hits.retain(|hit| {
+            !self.keeps_supplement() || hit.award().is_none() || stands_for(hit, recall)
+        });
         let mut hit = hits.pop().ok_or_else(|| self.award_lost(table, recall))?;
         self.concerns(&hit);
         hit.doubt = Some(Doubt { paid: Some(recall.amount) });
@@ -98,7 +103,7 @@ impl Applier<'_> {
     pub(super) fn match_claims(&mut self, id: HitId) -> Outcome {
         let Some(hold) = &self.ledger.supplement.hold else { return Ok(()) };
         let hit = self.hit(id)?;
-        let its = |it: &&Claim| it.table == hit.table && it.recollection.is_of(&hit);
+        let its = |it: &&Claim| it.table == hit.table && it.recollection.may_be_of(&hit);
         let claims: Vec<_> = hold.claims.iter().filter(its).cloned().collect();
         claims
             .iter()
@@ -218,6 +223,7 @@ impl Applier<'_> {
             self.recall_payments(self.hit(id)?, &claim.recollection.payments)?;
             self.keep_rest_of(claim, id)?;
         }
+        self.note_rivals(&self.hit(id)?.table)?;
         if self.hit(id)?.share().is_none() {
             self.charge_fixed_pay(self.hit(id)?)?;
         }
@@ -243,21 +249,19 @@ impl Applier<'_> {
         missed: Recall,
     ) -> Outcome<Option<Recollection>> {
         let claims = self.ledger.supplement.hold.iter().flat_map(|hold| &hold.claims);
-        let standing = |hit: &Hit| {
-            hit.doubt.is_some()
-                && ![HitStatus::Rejected, HitStatus::BackedOut].contains(&hit.status())
-        };
         let mut denial = None;
         for Claim { recollection, booked, .. } in claims.filter(|it| it.table == *table) {
             if (Recall { amount: missed.amount, ..recollection.award }) != missed {
                 continue;
             }
-            let hit = match booked {
-                Some(id) => Some(*id),
-                None => {
-                    self.hits_of(table, recollection)?.into_iter().find(standing).map(|it| it.id)
+            let standing = |hit: &Hit| match hit.status() {
+                HitStatus::Rejected | HitStatus::BackedOut => false,
+                status => {
+                    hit.doubt.is_some() || (status == HitStatus::Payable && recollection.is_of(hit))
                 }
             };
+            let mut hits = self.hits_of(table, recollection)?.into_iter();
+            let hit = booked.or(hits.find(standing).map(|hit| hit.id));
             let hit = hit.or(self.awarded_otherwise(table, recollection)?);
             let Some(hit) = hit else { return Ok(Some(recollection.clone())) };
             denial = Some(cause::claim_has_hit(hit));
@@ -319,15 +323,38 @@ impl Applier<'_> {
             return Ok(());
         }
         self.hold().into_iter().for_each(|hold| hold.proven = true);
+        let hit = self.hit(id)?;
         for claim in claims {
-            if stands_for(&self.hit(id)?, claim.recollection.award) {
+            if is_award_of(&hit, claim.recollection.award) {
                 self.keep_rest_of(claim, id)?;
-            } else {
-                let booked = self.awarded_otherwise(&claim.table, &claim.recollection)?;
-                self.open_claim(Claim { booked, ..claim })?;
+                continue;
             }
+            if let HitState::BackedOut(award) = &hit.state {
+                // Its table may go on recalling that amount too.
+                let own = Recollection::of(hit.recalled_at(award.amount));
+                self.close_claim(
+                    &hit.table,
+                    &Recollection { keyed_at: Some(hit.keyed_at), ..own },
+                    Some(id),
+                );
+            }
+            let booked = self.awarded_otherwise(&claim.table, &claim.recollection)?;
+            self.open_claim(Claim { booked, ..claim })?;
         }
         self.settle_all()
+    }
+
+    /// An award that has just been booked may be for the hand of another claim.
+    fn note_rivals(&mut self, table: &TableName) -> Outcome {
+        let claims = self.ledger.supplement.hold.iter().flat_map(|hold| &hold.claims);
+        let open = claims.filter(|it| it.table == *table && it.booked.is_none());
+        for claim in open.cloned().collect::<Vec<_>>() {
+            if let booked @ Some(_) = self.awarded_otherwise(table, &claim.recollection)? {
+                let claims = self.hold().into_iter().flat_map(|hold| &mut hold.claims);
+                claims.filter(|it| **it == claim).for_each(|it| it.booked = booked);
+            }
+        }
+        Ok(())
     }
 
     fn keep_rest_of(&mut self, claim: Claim, booked: HitId) -> Outcome {
@@ -363,12 +390,6 @@ impl Applier<'_> {
         level_zero::later(self.ledger.level(), claimed)
             .unwrap_or_else(|| cause::award_lost(table, spot, amount, round))
     }
-}
-
-/// At level 0 an award was booked at the amount that its place gave, and the meter adjusted by hand.
-fn stands_for(hit: &Hit, recall: Recall) -> bool {
-    let recalled = hit.doubt.and_then(|doubt| doubt.paid);
-    hit.award().is_some_and(|it| it.amount == recall.amount || recalled == Some(recall.amount))
 }
 
 fn is_credible(amount: Money) -> bool {

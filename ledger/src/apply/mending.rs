@@ -40,7 +40,6 @@ impl Applier<'_> {
         let mut annex = HitAnnex { hit: new.id, amended_from: Some(id), ..self.annex_of(id)? };
         annex.miskeyed.get_or_insert(Miskeying { spot: old.spot, hand: old.hand });
 
-        let new_id = new.id;
         match old.queue().filter(|path| new.queue().as_ref() == Some(path)) {
             Some(path) => {
                 new.shown = old.shown;
@@ -48,15 +47,14 @@ impl Applier<'_> {
                 old.state = HitState::Withdrawn;
                 self.put_hit(old)?;
                 self.enter_hit(round, mark, new, annex)?;
-                self.settle(&path)?;
+                self.settle(&path)
             }
             None => {
                 round.require_not_closed(&mark, cause::closed_to_keying)?;
                 self.enter_hit(round, mark, new, annex)?;
-                self.drop_hit(old, HitState::Withdrawn)?;
+                self.drop_hit(old, HitState::Withdrawn)
             }
         }
-        self.match_claims(new_id)
     }
 
     pub(super) fn cancel(&mut self, request: &Request, id: HitId) -> Outcome {

@@ -53,13 +53,13 @@ impl Applier<'_> {
         let id = hit.id;
         let dating = self.date_keying(&hit, (pit, &event.id), !stray);
         self.enter_hit(round, mark, hit, HitAnnex { stray, dating, ..HitAnnex::blank(id) })?;
+        self.match_claims(id)?;
         if dating.is_some() {
             self.settle_first_keyed()?;
         }
         if late {
             self.charge_fixed_pay(self.hit(id)?)?;
         }
-        self.match_claims(id)?;
         replaced.map_or(Ok(()), |mark| self.drop_hit(self.marked_hit(&mark)?, HitState::Withdrawn))
     }
 

@@ -9,26 +9,15 @@ use crate::cause::decline;
 use crate::limits::CLAIMS_MAX;
 use crate::past::remember;
 use crate::{
-    Claim, ClosedClaim, Doubt, Hit, HitId, HitStatus, Keying, Miskeying, Recall, Recollection,
-    RoundNumber, Spot, Stray, TableName,
+    Claim, ClosedClaim, Doubt, Hit, HitId, HitStatus, Keying, Mark, Miskeying, Recall,
+    Recollection, RoundNumber, Spot, Stray, TableName,
 };
 
 impl Applier<'_> {
     /// The hits that a recalled award may be. The likeliest comes last.
     pub(super) fn hits_of(&self, table: &TableName, it: &Recollection) -> Outcome<Vec<Hit>> {
         let Recall { round, spot, hand, .. } = it.award;
-        let refiled = self.strays(table).filter(|it| it.id.number == round).map(|it| it.number);
-        let mut hits = Vec::new();
-        for number in refiled.chain([round]) {
-            let marks = match self.round(table, number) {
-                Ok(round) => round.marks,
-                Err(Stop::Refused(_)) => continue,
-                Err(fault) => return Err(fault),
-            };
-            for mark in marks.iter().filter(|mark| (mark.spot, mark.hand) == (spot, hand)) {
-                hits.push(self.marked_hit(mark)?);
-            }
-        }
+        let mut hits = self.hits_in(table, round, |mark| (mark.spot, mark.hand) == (spot, hand))?;
         if it.keyed_at.is_none() {
             return Ok(hits);
         }
@@ -40,18 +29,58 @@ impl Applier<'_> {
         Ok(hits)
     }
 
-    /// For an award that the books lack: another that they have for the same hand. Nodes that went
-    /// back unnoticed can have made it.
+    /// In the round that the table knew by this number, wherever that is filed now.
+    fn hits_in(
+        &self,
+        table: &TableName,
+        round: RoundNumber,
+        wanted: impl Fn(&Mark) -> bool,
+    ) -> Outcome<Vec<Hit>> {
+        let refiled = self.strays(table).filter(|it| it.id.number == round).map(|it| it.number);
+        let mut hits = Vec::new();
+        for number in refiled.chain([round]) {
+            let marks = match self.round(table, number) {
+                Ok(round) => round.marks,
+                Err(Stop::Refused(_)) => continue,
+                Err(fault) => return Err(fault),
+            };
+            for mark in marks.iter().filter(|mark| wanted(mark)) {
+                hits.push(self.marked_hit(mark)?);
+            }
+        }
+        Ok(hits)
+    }
+
+    /// For an award that the books lack: another that they have for the same keying, at another
+    /// amount or amended otherwise. Nodes that went back unnoticed can have made it.
     pub(super) fn awarded_otherwise(
         &self,
         table: &TableName,
         it: &Recollection,
     ) -> Outcome<Option<HitId>> {
-        let same =
-            |hit: &Hit| it.is_of(hit) || (it.keyed_at.is_none() && hit.round == it.award.round);
-        let other = |hit: &Hit| hit.award().is_some_and(|award| award.amount != it.award.amount);
-        let stands = |hit: &Hit| hit.status() == HitStatus::Payable && same(hit) && other(hit);
-        Ok(self.hits_of(table, it)?.into_iter().find(stands).map(|hit| hit.id))
+        let Recall { round, spot, hand, .. } = it.award;
+        let mut hits = self.hits_in(table, round, |_| true)?;
+        hits.extend(self.hits_of(table, it)?);
+        let closed = self.closed_claims(table).filter(|it| it.recollection.keyed_at.is_some());
+        for id in
+            closed.filter(|old| old.recollection.keyed_at == it.keyed_at).filter_map(|it| it.hit)
+        {
+            hits.push(self.hit(id)?);
+        }
+        let as_keyed = it.miskeyed.unwrap_or(Miskeying { spot, hand });
+        for hit in hits.iter().filter(|hit| hit.status() == HitStatus::Payable) {
+            let own = Miskeying { spot: hit.spot, hand: hit.hand };
+            let same_time = match it.keyed_at {
+                Some(_) => it.was_keyed(hit.round, hit.keyed_at),
+                None => hit.round == round,
+            };
+            let same_hand = own == Miskeying { spot, hand }
+                || self.annex_of(hit.id)?.miskeyed.unwrap_or(own) == as_keyed;
+            if same_time && same_hand && !is_award_of(hit, it.award) {
+                return Ok(Some(hit.id));
+            }
+        }
+        Ok(None)
     }
 
     /// The unsettled hit that a claimed award was amended from, in the history that was lost.
@@ -145,4 +174,14 @@ impl Applier<'_> {
     fn strays(&self, table: &TableName) -> impl Iterator<Item = &Stray> + use<'_> {
         self.ledger.supplement.pasts.get(table).into_iter().flat_map(|past| &past.strays)
     }
+}
+
+/// At level 0 an award was booked at the amount that its place gave, and the meter adjusted by hand.
+pub(super) fn stands_for(hit: &Hit, recall: Recall) -> bool {
+    let recalled = hit.doubt.and_then(|doubt| doubt.paid);
+    hit.award().is_some_and(|it| it.amount == recall.amount || recalled == Some(recall.amount))
+}
+
+pub(super) fn is_award_of(hit: &Hit, recall: Recall) -> bool {
+    (hit.spot, hit.hand) == (recall.spot, recall.hand) && stands_for(hit, recall)
 }

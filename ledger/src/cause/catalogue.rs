@@ -329,7 +329,7 @@ catalogue! {
             "Table {table} knows that hit {hit} was backed out. Back it out again."
         awarded_otherwise(table: &TableName, amount: Money, hit: HitId)
             "Table {table} was told to pay {amount} for the hand of hit {hit}, which has another \
-             amount in the books. Back hit {hit} out, and then book that award."
+             award in the books. Back hit {hit} out, and then book that award."
         claim_has_hit(hit: HitId)
             "The books have that hand as hit {hit}. `pitlink status` says how to book its award."
         top_up_lost(table: &TableName, hit: HitId, amount: Money)

@@ -1,8 +1,8 @@
 //! What a pit says of a lost history: it can close the jackpots, and it moves no money.
 
 use pitlink_ledger::{
-    Code, Doubt, Epoch, FloorVersion, Hit, HitId, Operation, Order, OutboxId, Payment, Position,
-    Recall, Recollection, Roll, RoundNumber, Testimony, Timestamp, Verdict,
+    Action, Code, Doubt, Epoch, FloorVersion, Hit, HitId, Miskeying, Operation, Order, OutboxId,
+    Payment, Position, Recall, Recollection, Roll, RoundNumber, Testimony, Timestamp, Verdict,
 };
 use pitlink_miniature::ledger::floors::link;
 use pitlink_miniature::ledger::{Casino, EXECUTIVE, Expect, FULL, NORTH_SUPERVISOR, money, parse};
@@ -176,18 +176,58 @@ fn a_pit_that_only_a_witness_knows_of_is_awaited() {
     casino.ask(Operation::Reopen).taken();
 }
 
-/// The north says that N1 was told to pay `amount` for this keying, and did.
-fn recollect_keying(casino: &mut Casino, hit: &Hit, amount: &str) {
-    let (amount, handover) = (money(amount), Casino::at_cage());
+/// The north says that N1 was told to pay `amount` at a seat for this keying, and did.
+fn recollect_keying(casino: &mut Casino, hit: &Hit, seat: &str, amount: &str) {
+    let (spot, amount, handover) = (parse(seat), money(amount), Casino::at_cage());
     let payment =
         Payment { amount, by: parse(EXECUTIVE), at: Timestamp(1), handover, recalled: false };
     let awards = vec![Recollection {
         link: Some(hit.link.clone()),
         keyed_at: Some(hit.keyed_at),
         payments: vec![payment],
-        ..Recollection::of(hit.recalled_at(amount))
+        miskeyed: (spot != hit.spot).then_some(Miskeying { spot: hit.spot, hand: hit.hand }),
+        ..Recollection::of(Recall { spot, ..hit.recalled_at(amount) })
     }];
     casino.relay(Operation::Recollect { pit: parse("north"), table: parse("N1"), awards }).taken();
+}
+
+/// The award in the books that each open claim names.
+fn claimed(casino: &Casino) -> Vec<Option<HitId>> {
+    let hold = casino.replica.ledger.supplement().hold.iter();
+    hold.flat_map(|hold| &hold.claims).map(|claim| claim.booked).collect()
+}
+
+fn missed(hit: &Hit, seat: &str) -> Operation {
+    let (table, round, spot) = (hit.table.clone(), hit.round, parse(seat));
+    Operation::MissedHit { table, round, spot, hand: FULL, cards: Vec::new() }
+}
+
+#[test]
+fn a_hand_that_was_amended_in_the_lost_history_is_not_booked_beside_its_first_keying() {
+    let mut casino = Casino::usual();
+    let id = casino.win("N1", FULL);
+    let hit = casino.hit(id);
+    casino.relay(Operation::Witness(testimony(&casino))).taken();
+    recollect_keying(&mut casino, &hit, "2", "50000.20");
+    casino.ask(missed(&hit, "2")).refused(Code::InDoubt);
+    casino.ask(Operation::BackOut { hit: id }).taken();
+    casino.ask(missed(&hit, "2")).taken();
+    let dues = casino.replica.ledger.supplement().dues;
+    assert_eq!((dues.owed, dues.paid, claimed(&casino)), (money("0"), money("50000.20"), vec![]));
+}
+
+#[test]
+fn of_two_claims_for_one_hand_only_one_can_stand() {
+    let mut casino = Casino::usual();
+    casino.start("N1", "1");
+    let id = casino.key("N1", "1", FULL);
+    let hit = casino.hit(id);
+    casino.restore(7).taken();
+    recollect_keying(&mut casino, &hit, "1", "2000.04");
+    recollect_keying(&mut casino, &hit, "1", "50000.20");
+    confirm(&mut casino, id);
+    assert_eq!(claimed(&casino), [Some(id)]);
+    casino.ask(missed(&hit, "1")).refused(Code::InDoubt);
 }
 
 #[test]
@@ -196,21 +236,36 @@ fn a_hand_that_the_books_awarded_otherwise_is_backed_out_before_its_claim_is_boo
     let id = casino.win("N1", FULL);
     let hit = casino.hit(id);
     casino.relay(Operation::Witness(testimony(&casino))).taken();
-    recollect_keying(&mut casino, &hit, "2000.04");
-    let (table, round, spot) = (hit.table.clone(), hit.round, hit.spot);
-    let missed = Operation::MissedHit { table, round, spot, hand: FULL, cards: Vec::new() };
-    casino.ask(missed.clone()).refused(Code::InDoubt);
-    let claims = |casino: &Casino| {
-        let hold = casino.replica.ledger.supplement().hold.clone().unwrap();
-        Vec::from_iter(hold.claims.iter().map(|it| it.booked))
-    };
-    assert_eq!(claims(&casino), [Some(id)]);
+    recollect_keying(&mut casino, &hit, "1", "2000.04");
+    casino.ask(missed(&hit, "1")).refused(Code::InDoubt);
+    assert_eq!(claimed(&casino), [Some(id)]);
 
     casino.ask(Operation::BackOut { hit: id }).taken();
-    assert_eq!(claims(&casino), [None]);
-    casino.ask(missed).taken();
-    recollect_keying(&mut casino, &hit, "2000.04");
-    assert_eq!(claims(&casino), []);
+    assert_eq!(claimed(&casino), [None]);
+    casino.ask(missed(&hit, "1")).taken();
+    for amount in ["2000.04", "50000.20"] {
+        recollect_keying(&mut casino, &hit, "1", amount);
+    }
+    assert_eq!(claimed(&casino), []);
+    assert_eq!(casino.replica.ledger.supplement().dues.owed_back, money("50000.20"));
     let dues = casino.replica.ledger.supplement().dues;
     assert_eq!((dues.owed, dues.paid), (money("0"), money("2000.04")));
+}
+
+#[test]
+fn an_award_made_while_its_pit_was_written_off_does_not_stand_for_another_amount() {
+    let mut casino = Casino::usual();
+    casino.start("N1", "1");
+    let id = casino.key("N1", "1", FULL);
+    let hit = casino.hit(id);
+    casino.restore(7).taken();
+    for pit in ["north", "south"] {
+        casino.ask(Operation::WriteOff(parse(pit))).taken();
+    }
+    confirm(&mut casino, id);
+    casino.assert_paid(id, "50000.20");
+    casino.act("N1", Action::Recall(hit.recalled_at(money("48000")))).refused(Code::AwardLost);
+    assert_eq!(claimed(&casino), [Some(id)]);
+    casino.ask(Operation::BackOut { hit: id }).taken();
+    assert_eq!(claimed(&casino), [None]);
 }
