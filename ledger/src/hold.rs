@@ -204,6 +204,11 @@ impl Claim {
         })
     }
 
+    /// The award that it asks to have backed out.
+    pub fn back_out(&self) -> Option<HitId> {
+        self.booked.filter(|_| self.top_up == Money::ZERO)
+    }
+
     pub(crate) fn is_for(&self, table: &TableName, award: &Recollection) -> bool {
         self.table == *table && self.recollection.is_same_award(award)
     }

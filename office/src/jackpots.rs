@@ -108,6 +108,9 @@ impl Jackpots {
             state: it.absence.unwrap_or(Absence::GivenUp),
             links: it.lapsed.into_iter().filter(|_| it.absence.is_none()).collect(),
         });
+        // A back-out refills the meter that the other claims are booked from.
+        let mut claims: Vec<_> = hold.claims.iter().collect();
+        claims.sort_by_key(|claim| claim.back_out().is_none());
         Ok(Jackpots {
             held: held.collect(),
             absent_pits: absent.collect(),
@@ -115,7 +118,7 @@ impl Jackpots {
             pits_ahead: ahead.collect(),
             missing_pits: missing.collect(),
             later_floor_at: hold.floor_witness().cloned(),
-            claims: hold.claims.iter().map(|claim| OpenClaim::new(claim, &in_doubt)).collect(),
+            claims: claims.into_iter().map(|claim| OpenClaim::new(claim, &in_doubt)).collect(),
             hits_in_doubt: in_doubt.iter().map(|hit| hit.id).collect(),
             fenced_pits: Wire::from_wire(told.fenced)?,
             dues: Wire::from_wire(told.dues)?,

@@ -12,7 +12,7 @@ use crate::cause::{self, Denial, decline};
 use crate::limits::{AMOUNT_MAX, CLAIMS_MAX, PAYMENTS_RECALLED_MAX, PITS_NAMED_MAX};
 use crate::{
     Account, Award, Booking, Claim, Decision, Doubt, Hit, HitAnnex, HitId, HitState, HitStatus,
-    Hold, MarkState, Order, Phase, PitName, Position, Recall, Recollection, Round, RoundId, Stake,
+    MarkState, Order, Phase, PitName, Position, Recall, Recollection, Round, RoundId, Stake,
     TableName, UserName, arbitration, level_zero,
 };
 
@@ -160,17 +160,25 @@ impl Applier<'_> {
         level_zero::later(self.ledger.level(), amount?)
     }
 
-    /// The house would cover what a meter lacks, and the wagers of a pit that is still away would
-    /// then be won a second time.
+    /// The house would cover what a meter lacks, and the wagers of a pit that is still away, or an
+    /// award that has yet to be backed out, would then be won a second time.
     pub(super) fn require_recallable(&self, hit: &Hit, amount: Money) -> Outcome {
-        let missing = self.ledger.supplement.hold.iter().flat_map(Hold::missing);
-        let pits: Vec<_> = missing.map(|(pit, _)| pit).take(PITS_NAMED_MAX).collect();
-        match hit.queue() {
-            Some(path) if !pits.is_empty() && self.meter(&path)?.0.books.held() < amount => {
-                decline!(pits_awaited(&pits))
-            }
-            _ => Ok(()),
+        let (Some(path), Some(hold)) = (hit.queue(), &self.ledger.supplement.hold) else {
+            return Ok(());
+        };
+        if self.meter(&path)?.0.books.held() >= amount {
+            return Ok(());
         }
+        let pits: Vec<_> = hold.missing().map(|(pit, _)| pit).take(PITS_NAMED_MAX).collect();
+        if !pits.is_empty() {
+            decline!(pits_awaited(&pits));
+        }
+        for id in hold.claims.iter().filter_map(Claim::back_out) {
+            if self.hit(id)?.share().is_some_and(|(meter, _)| meter == path) {
+                decline!(back_out_first(id));
+            }
+        }
+        Ok(())
     }
 
     /// Takes the claim that confirming this hit books off the list.

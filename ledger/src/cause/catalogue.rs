@@ -330,6 +330,8 @@ catalogue! {
         awarded_otherwise(table: &TableName, amount: Money, hit: HitId)
             "Table {table} was told to pay {amount} for the hand of hit {hit}, which has another \
              award in the books. Back hit {hit} out, and then book that award."
+        back_out_first(hit: HitId)
+            "The meter holds too little for this award until hit {hit} is backed out. Do that first."
         claim_has_hit(hit: HitId)
             "The books have that hand as hit {hit}. `pitlink status` says how to book its award."
         top_up_lost(table: &TableName, hit: HitId, amount: Money)

@@ -269,3 +269,23 @@ fn an_award_made_while_its_pit_was_written_off_does_not_stand_for_another_amount
     casino.ask(Operation::BackOut { hit: id }).taken();
     assert_eq!(claimed(&casino), [None]);
 }
+
+#[test]
+fn the_house_covers_no_claim_while_a_back_out_would_refill_the_meter() {
+    let mut casino = Casino::usual();
+    let id = casino.win("N1", FULL);
+    let hit = casino.hit(id);
+    casino.restore(7).taken();
+    recollect_keying(&mut casino, &hit, "1", "2000.04");
+    claim(&mut casino, 9, "50000.20");
+    for pit in ["north", "south"] {
+        casino.ask(Operation::WriteOff(parse(pit))).taken();
+    }
+    let other = missed(&Hit { round: RoundNumber(9), ..hit.clone() }, "1");
+    assert!(casino.ask(other.clone()).refused(Code::InDoubt).contains("is backed out"));
+    for operation in [Operation::BackOut { hit: id }, other, missed(&hit, "1")] {
+        casino.ask(operation).taken();
+    }
+    // The second jackpot took its seed and the reserve.
+    casino.assert_meter("blazing/main", "2000", "0");
+}
