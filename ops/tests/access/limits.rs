@@ -69,11 +69,8 @@ async fn a_pit_is_paid_while_another_floods_every_stream_that_it_may_open() {
     // Unoptimized nodes can lose their leader to it on the fast timing, which would end the flood.
     let casino = Casino::open_with(|plan| plan.timing = TimingPreset::DistantSites).await;
     let mut floods = tokio::task::JoinSet::new();
-    let mut sessions = Vec::new();
-    for _ in 0..15 {
-        sessions.push(Session::open(&casino).await);
-    }
-    for (stream, Session { up, mut down }) in sessions.into_iter().enumerate() {
+    for stream in 0..15 {
+        let Session { up, mut down } = Session::open(&casino).await;
         floods.spawn(async move { while let Ok(Some(_)) = down.message().await {} });
         floods.spawn(async move {
             let (table, size) = (format!("ghost-{stream}"), BATCH_EVENTS_MAX as u64);
