@@ -75,7 +75,9 @@ impl Story {
                 add(Property::NeverPaidTwice, format!("two controllers said to pay {round}"));
             }
         }
-        let promised: Micros = told.values().map(|orders| orders[0].amount).sum();
+        // A round that was given a second amount was promised both.
+        let promises = BTreeSet::from_iter(self.orders.iter().map(|it| (&it.round, it.amount)));
+        let promised: Micros = promises.iter().map(|(_, amount)| amount).sum();
         let (funded, Closing { meter, wagers, audit }) =
             (OPENING + self.wagers * CONTRIBUTION, &self.closing);
         if promised + meter > funded {

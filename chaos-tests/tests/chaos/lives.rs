@@ -78,7 +78,7 @@ fn each_way_to_spoil_a_story_is_found() {
     assert_eq!(found(&|it| it.payments.push(round(1))), [Property::NeverPaidTwice]);
     assert_eq!(
         found(&|it| it.orders.extend([order(1, first + 1, Teller::Cage)])),
-        [Property::PayableIsFinal]
+        [Property::PayableIsFinal, Property::NeverPaidTwice]
     );
     assert_eq!(found(&|it| it.closing.wagers = 1), [Property::NothingLost]);
     assert_eq!(found(&|it| it.closing.wagers = 3), [Property::CountedOnce]);
