@@ -49,11 +49,12 @@ pub async fn restore(casino: &mut Cluster, backup: &str) -> Value {
     report
 }
 
-/// The members' addresses are those of relays, which hold the ports.
+/// The members' addresses are those of relays, which hold those ports. The ports beside them may be
+/// anybody's.
 fn listen_on_any_port(path: &Path) {
     let mut config: pitlink_node::Config = config_file::read(path, |config, _| config).unwrap();
     config.listen.set_port(0);
-    config.metrics_listen = None;
+    (config.metrics_listen, config.overview_listen) = (None, None);
     config_file::write(path, "restored", &config).unwrap();
 }
 
