@@ -25,7 +25,7 @@ struct access {
     pthread_mutex_t *lock;
 };
 
-static bool describe(int descriptor, struct statx *file) {
+bool describe(int descriptor, struct statx *file) {
     return statx(descriptor, "", AT_EMPTY_PATH, STATX_BASIC_STATS | STATX_BTIME, file) == 0;
 }
 
@@ -117,6 +117,8 @@ static int sync_by(long call, int descriptor) {
         usleep(delay);
     }
     struct access access = begin(descriptor);
+    /* Beforehand, since a name that is made while the folder is being synced may miss that sync. */
+    if (S_ISDIR(access.file.stx_mode) && is_on_the_disk(descriptor)) names_synced(&access.file);
     long result = syscall(call, descriptor);
     if (access.lock && result == 0) {
         undo_clear(&access.file);
@@ -145,7 +147,9 @@ static int open_below(int folder, const char *path, int flags, va_list rest) {
     if (!(flags & (O_CREAT | O_TRUNC))) return (int)syscall(SYS_openat, folder, path, flags, mode);
 
     bool is_new = faccessat(folder, path, F_OK, 0) != 0;
-    int descriptor = (int)syscall(SYS_openat, folder, path, flags & ~O_TRUNC, mode);
+    struct change change = {""};
+    if (is_new) change_begin(&change, folder, path, 0, NULL);
+    int descriptor = change_end(&change, syscall(SYS_openat, folder, path, flags & ~O_TRUNC, mode));
     if (descriptor < 0) return descriptor;
     struct access access = begin(descriptor);
     if (access.lock && is_new) {

@@ -10,6 +10,7 @@
 
 #define _GNU_SOURCE
 #undef _FORTIFY_SOURCE
+#include <limits.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -23,6 +24,8 @@ struct panel {
     _Atomic int64_t full, hung, flush_delay_micros, clock_shift_nanos;
     /* Counted here. */
     _Atomic int64_t syncs, writes_refused, calls_held, sends_at_once, sends_under_nagle;
+    /* Set, and counted. Below zero a lookup fails. */
+    _Atomic int64_t lookup_delay_micros, lookups_spoilt;
 };
 
 extern struct panel *panel;
@@ -39,6 +42,19 @@ bool is_write_ahead_log(int descriptor);
 
 /* Counts a send by whether its socket has TCP_NODELAY. Ignores all but TCP sockets. */
 void note_send(int descriptor);
+
+bool describe(int descriptor, struct statx *file);
+
+/* By inode and birth, so that it follows renames and hard links. */
+void identify(const struct statx *file, char identity[48]);
+
+/* Around a call that changes what `path` names. `from_path` is null but for a rename. */
+struct change {
+    char record[PATH_MAX];
+};
+void change_begin(struct change *change, int base, const char *path, int from_base, const char *from_path);
+int change_end(struct change *change, long result);
+void names_synced(const struct statx *folder);
 
 /* Each of these needs the file's lock. */
 void undo_keep(int descriptor, const struct statx *file, uint64_t from, uint64_t to);

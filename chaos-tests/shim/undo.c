@@ -30,12 +30,17 @@ static void put(int record, const void *bytes, uint64_t length, uint64_t offset)
         give_up("write an undo record");
 }
 
-static int open_record(const struct statx *file) {
-    char path[PATH_MAX];
+void identify(const struct statx *file, char identity[48]) {
     long long born = 0;
     if (file->stx_mask & STATX_BTIME)
         born = file->stx_btime.tv_sec * 1000000000LL + file->stx_btime.tv_nsec;
-    snprintf(path, sizeof path, "%s/undo/%llu-%lld", control_dir, file->stx_ino, born);
+    snprintf(identity, 48, "%llu-%lld", file->stx_ino, born);
+}
+
+static int open_record(const struct statx *file) {
+    char identity[48], path[PATH_MAX];
+    identify(file, identity);
+    snprintf(path, sizeof path, "%s/undo/%s", control_dir, identity);
     return open_directly(path, O_RDWR | O_CREAT);
 }
 

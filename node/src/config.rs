@@ -42,6 +42,17 @@ id_enum! {
     pub enum TimingPreset as "timing" {
         OneBuilding = "one-building",
         DistantSites = "distant-sites",
+        FarSites = "far-sites",
+    }
+}
+
+impl TimingPreset {
+    pub fn timing(self) -> Timing {
+        match self {
+            TimingPreset::OneBuilding => Timing::ONE_BUILDING,
+            TimingPreset::DistantSites => Timing::DISTANT_SITES,
+            TimingPreset::FarSites => Timing::FAR_SITES,
+        }
     }
 }
 
@@ -80,14 +91,11 @@ impl Config {
         }
     }
 
-    pub(crate) fn replica_settings(&self) -> Settings {
+    pub fn replica_settings(&self) -> Settings {
         let mut snapshots = SnapshotSettings::default();
         snapshots.every_entries = self.snapshots.every_entries.unwrap_or(snapshots.every_entries);
         snapshots.keep_entries = self.snapshots.keep_entries.unwrap_or(snapshots.keep_entries);
-        let timing = match self.timing {
-            TimingPreset::OneBuilding => Timing::ONE_BUILDING,
-            TimingPreset::DistantSites => Timing::DISTANT_SITES,
-        };
+        let timing = self.timing.timing();
         let dial: BTreeMap<_, _> = self.dial.iter().map(|d| (d.node, d.address.clone())).collect();
         Settings { data_dir: self.data_dir.clone(), timing, snapshots, dial }
     }

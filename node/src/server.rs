@@ -113,9 +113,18 @@ impl Node {
         let mut tasks = JoinSet::new();
         tasks.spawn(async move { format!("the server ended: {:?}", serving.await) });
         tasks.spawn(async move {
+            let working = async {
+                let cause = tokio::select! {
+                    cause = replica.stopped() => cause.to_string(),
+                    _ = async { tokio::join!(beating, recording, hearing, lapsing) } => "a background task ended".into(),
+                };
+                // A damaged node stays, to tell its peers and its monitoring what is wrong.
+                replica.await_healing().await;
+                cause
+            };
             tokio::select! {
-                cause = replica.stopped() => cause.to_string(),
-                _ = async { tokio::join!(watching, beating, recording, hearing, lapsing) } => "a background task ended".into(),
+                cause = working => cause,
+                () = watching => "a background task ended".into(),
             }
         });
         if let Some(serving) = overview.map(|overview| overview.serve(state.clone())) {
@@ -141,11 +150,16 @@ impl Node {
         self.overview_address
     }
 
-    /// Serves until `shutdown` resolves, then hands over the leadership and stops.
+    /// Serves until `shutdown` resolves, then hands over the leadership and stops. A node that finds
+    /// its data damaged serves nobody, and returns once it has been healed and should be started anew.
     pub async fn run_until(mut self, shutdown: impl Future<Output = ()>) -> Result<(), NodeError> {
         tokio::select! {
             () = shutdown => {}
             Some(ended) = self.tasks.join_next() => {
+                if self.state.replica.damage().is_some() {
+                    tracing::info!("this node has been healed, and stops to be started anew");
+                    return Ok(());
+                }
                 // Not waiting for the databases to close: the disk may be what has hung.
                 return Err(NodeError::Stopped(ended.unwrap_or_else(|error| error.to_string())));
             }

@@ -10,6 +10,7 @@ use pitlink_ledger::{
     Absence, Answer, Command, Controller, Homecoming, Ledger, Level, Operation, PitName, Refusal,
     faults, refusal,
 };
+use pitlink_proto::tls::Address;
 use pitlink_proto::{Tenure, Wire, pb};
 use tokio::sync::{Semaphore, mpsc};
 use tokio::time::{Instant, timeout};
@@ -41,6 +42,7 @@ pub(crate) struct Session {
     tenure: Tenure,
     /// As this session last told it.
     told_tenure: Tenure,
+    told_nodes: Vec<Address>,
     briefing_due: bool,
     lull: Lull,
     signaller: Signaller,
@@ -58,6 +60,7 @@ impl Session {
             controller,
             tenure,
             told_tenure,
+            told_nodes: Vec::new(),
             briefing_due: false,
             signaller: Signaller::default(),
             lull,
@@ -96,7 +99,8 @@ impl Session {
         let mut meter_beats = self.state.fanout.meter_beats();
         let mut in_flight = FuturesUnordered::new();
         let mut listening = true;
-        let mut response = pb::SessionResponse { pulse: Some(self.pulse()), ..Default::default() };
+        let mut response = pb::SessionResponse::default();
+        self.pulse(&mut response);
         loop {
             self.add_news(&mut views, &mut response).await?;
             let message = std::mem::take(&mut response);
@@ -141,7 +145,7 @@ impl Session {
                     () = self.subscription.changed(), if in_flight.is_empty() => {}
                     Ok(()) = meter_beats.changed() => {}
                     Ok(()) = contact.changed() => match *contact.borrow_and_update() {
-                        Contact::UpToDate => response.pulse = Some(self.pulse()),
+                        Contact::UpToDate => self.pulse(&mut response),
                         Contact::NoQuorum => {
                             return Err(Status::unavailable("The node has no quorum. [no-quorum]"));
                         }
@@ -164,11 +168,16 @@ impl Session {
         Ok(())
     }
 
-    fn pulse(&self) -> pb::Pulse {
+    fn pulse(&mut self, response: &mut pb::SessionResponse) {
         let millis = u64::try_from(self.began.elapsed().as_millis()).unwrap_or(u64::MAX);
         let beat = self.controller.map_or(0, |_| millis.max(1));
-        let leader = self.state.replica.status().leader.to_wire();
-        pb::Pulse { node: self.state.id.0, leader, beat }
+        let pitlink_raft::Status { leader, mut members, .. } = self.state.replica.status();
+        response.pulse = Some(pb::Pulse { node: self.state.id.0, leader: leader.to_wire(), beat });
+        members.retain(|it| it.voter && self.controller.is_some());
+        if !members.iter().map(|it| &it.member.address).eq(&self.told_nodes) {
+            self.told_nodes = members.into_iter().map(|it| it.member.address).collect();
+            response.nodes = self.told_nodes.iter().map(Address::to_string).collect();
+        }
     }
 
     fn take_echo(&self, beat: u64) {

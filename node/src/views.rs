@@ -1,9 +1,10 @@
 //! What one session's agent has yet to be shown.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use pitlink_ledger::{Ledger, LinkName, LinkSpec, PitName, Position, TableName};
 use pitlink_proto::{Wire, pb};
+use pitlink_rules::nearest;
 
 use crate::fanout::News;
 
@@ -27,6 +28,12 @@ impl Views {
             self.links = floor.floor.links.iter().map(unsent).collect();
             self.dues.iter_mut().for_each(BTreeMap::clear);
             news.tables.extend(floor.floor.tables.iter().map(|table| table.name.clone()));
+            if floor.floor.tables.is_empty() {
+                let pits: BTreeSet<_> = ledger.tables().map(|it| it.spec.pit.as_str()).collect();
+                let others = pits.into_iter().filter(|pit| *pit != self.pit.as_str());
+                response.nearest_pit =
+                    nearest(self.pit.as_str(), others).unwrap_or_default().into();
+            }
             response.floor = floor.to_wire();
         }
         let ours = |name: &&_| ledger.table(name).is_some_and(|table| table.spec.pit == self.pit);

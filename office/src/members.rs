@@ -81,6 +81,13 @@ pub async fn promote(admin: &Admin, id: NodeId) -> anyhow::Result<()> {
     admin.call(|mut it| async move { it.promote(request.clone()).await }).await.map(drop)
 }
 
+pub async fn relocate(admin: &Admin, id: NodeId, address: &Address) -> anyhow::Result<()> {
+    admin.report_with_quorum().await?.member(id)?;
+    let address = address.to_string();
+    let request = &pb::MoveMemberRequest { request_id: request_id(), id: id.0, address };
+    admin.call(|mut it| async move { it.move_member(request.clone()).await }).await.map(drop)
+}
+
 pub async fn remove(admin: &Admin, id: NodeId) -> anyhow::Result<()> {
     admin.report_with_quorum().await?.member(id)?;
     let request = &pb::RemoveMemberRequest { request_id: request_id(), id: id.0 };

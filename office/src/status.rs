@@ -19,6 +19,8 @@ id_enum! {
         Unreachable = "unreachable",
         /// It answers, but its version lacks the rules level in force, so it can apply nothing.
         Outdated = "outdated",
+        /// It runs, and is out of service until it is healed.
+        Damaged = "damaged",
     }
 }
 
@@ -68,6 +70,9 @@ impl NodeLine {
             (None, Standing::Outdated) => {
                 Some("lacks the rules level in force, and needs the new version".to_owned())
             }
+            (None, Standing::Damaged) => Some(
+                "is out of service, since its data is damaged or old: run `pitlink heal` on its machine".to_owned(),
+            ),
             (None, _) => None,
         };
         let stalled = self.disk_stalled_millis.map(|ms| format!("has waited {ms} ms for its disk"));
@@ -76,7 +81,7 @@ impl NodeLine {
     }
 
     pub(crate) fn takes_part(&self) -> bool {
-        !matches!(self.role, Standing::Unreachable | Standing::Outdated)
+        !matches!(self.role, Standing::Unreachable | Standing::Outdated | Standing::Damaged)
             && self.dark_millis.or(self.disk_stalled_millis).is_none()
     }
 
@@ -107,6 +112,7 @@ impl From<pb::InspectResponse> for Report {
         let mut report = Report::from(inspection.status.unwrap_or_default());
         for health in inspection.health {
             if let Some(node) = report.nodes.iter_mut().find(|node| node.id.0 == health.id) {
+                node.role = if health.damaged { Standing::Damaged } else { node.role };
                 node.dark_millis = health.dark_millis;
                 node.diverged_from = health.diverged_from.into_iter().map(NodeId).collect();
                 node.disk_stalled_millis = health.disk_stalled_millis;

@@ -34,10 +34,12 @@ has_libclang() {
     compgen -G '/usr/lib*/libclang.so' >/dev/null
 }
 
-# Builds the RocksDB archive once for each version of the crate that holds its sources.
+# Builds the RocksDB archive once for each version of its sources and of its script.
 prepare_rocksdb() {
-  local root=$1 version crate
+  local root=$1 version script crate
+  script=$(dirname "${BASH_SOURCE[0]}")/rocksdb.sh
   version=$(sed -n '/^name = "librocksdb-sys"/{n;s/version = "\(.*\)"/\1/p;}' "$root/Cargo.lock")
+  version+=-$(sha256sum <"$script" | cut -c1-8)
   export ROCKSDB_LIB_DIR=$pitlink_cache/rocksdb-$version ROCKSDB_STATIC=1
   [ ! -f "$ROCKSDB_LIB_DIR/librocksdb.a" ] || return 0
 
@@ -48,7 +50,7 @@ prepare_rocksdb() {
     crate=$(cd "$root" && cargo metadata --locked --format-version 1 |
       grep -o '"manifest_path":"[^"]*/librocksdb-sys[^"/]*/Cargo.toml"' | cut -d'"' -f4)
     echo "Building RocksDB once, into $ROCKSDB_LIB_DIR (about four minutes on two cores)" >&2
-    "$root/ops/build/rocksdb.sh" "$(dirname "$crate")" "$ROCKSDB_LIB_DIR"
+    "$script" "$(dirname "$crate")" "$ROCKSDB_LIB_DIR"
   ) 9>"$pitlink_cache/rocksdb.lock"
 }
 

@@ -20,14 +20,13 @@ grep -v -e '^util/build_version.cc' -e '^[[:space:]]*$' "$crate/rocksdb_lib_sour
 split -d -a 1 -n "l/$units" --additional-suffix=.cc "$work/all" "$work/unit"
 cp "$crate/build_version.cc" "$work/version.cc"
 
+# No -msse4.2, though it would speed up the log's checksums: a hypervisor's default processor lacks it.
 flags=(-O2 -std=c++20 -fPIC -w -ffunction-sections -fdata-sections -include cstdint
   -I"$crate/rocksdb/include" -I"$crate/rocksdb" -I"$crate"
   -I"$crate/rocksdb/third-party/gtest-1.8.1/fused-src"
   -DNDEBUG=1 -DHAVE_ALIGNED_NEW -DHAVE_UINT128_EXTENSION -DOS_LINUX
   -DROCKSDB_PLATFORM_POSIX -DROCKSDB_LIB_IO_POSIX -DROCKSDB_SCHED_GETCPU_PRESENT
   -DROCKSDB_AUXV_GETAUXVAL_PRESENT -DROCKSDB_FALLOCATE_PRESENT -DROCKSDB_RANGESYNC_PRESENT)
-# Every block and log record is checksummed, and SSE 4.2 has the instruction for it.
-[ "$(uname -m)" != x86_64 ] || flags+=(-msse4.2)
 
 # One compiler takes up to 2 GiB.
 jobs=$(awk -v cores="$(nproc)" '/^MemTotal/ { n = int($2 / 2097152); print (n < 1 ? 1 : n < cores ? n : cores) }' /proc/meminfo)

@@ -8,6 +8,7 @@
 mod announcement;
 mod hash;
 mod journal;
+mod lobby;
 mod random;
 mod submission;
 mod swipe;
@@ -19,6 +20,7 @@ mod witness;
 pub use announcement::{announce, announced};
 pub use hash::JournalHash;
 pub use journal::{JournalCopy, JournalRow, UnreadableEntry};
+pub use lobby::{Lobby, Place};
 pub use submission::{CardToken, Submission};
 pub use uptime::{BootId, Setting, TimeSignal, Uptime};
 pub use wire::{Annexed, Malformed, Record, Wire};

@@ -6,7 +6,10 @@
 //! log/       the Raft log and the vote
 //! state/N/   the applied state; each installed snapshot takes the next N
 //! clock      the setting of the cluster's clock, which only a reboot loses
-//! scratch/   snapshots on their way in or out
+//! scratch/   snapshots on their way out, or being checked
+//! incoming/  a snapshot on its way in, kept so that a transfer can go on where it broke
+//! damaged    why the node is out of service, until it is healed
+//! spoilt-N/  what a healing replaced
 //! ```
 //!
 //! Raft is safe only if a node remembers its votes and the entries that it acknowledged. An empty
@@ -18,6 +21,7 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
+use pitlink_ledger::faults::planted;
 use pitlink_ledger::{ClusterName, Level, NodeId};
 
 use crate::form::Form;
@@ -81,13 +85,21 @@ fn prepare(
     if present.any(|entry| entry.file_name() != "lost+found") {
         return Err(StartError::NotEmpty { dir: dir.to_owned() });
     }
+    create(&dir.join(TICKET_FILE), ticket)
+        .and_then(|()| name(dir, cluster, id, level))
+        .map_err(failed)
+}
+
+fn name(dir: &Path, cluster: &ClusterName, id: NodeId, level: Level) -> io::Result<()> {
     let format = Format::of(level).number();
     let format = format!("{HEADING}{format}\ncluster {cluster}\nnode {id}\n");
-    for (name, bytes) in [(TICKET_FILE, ticket), (FORMAT_FILE, format.as_bytes())] {
-        let mut file = File::create_new(dir.join(name)).map_err(failed)?;
-        file.write_all(bytes).and_then(|()| file.sync_all()).map_err(failed)?;
-    }
-    sync_dir(dir).and_then(|()| sync_dir(&dir.join(".."))).map_err(failed)
+    create(&dir.join(FORMAT_FILE), format.as_bytes())?;
+    sync_dir(dir).and_then(|()| sync_dir(&dir.join("..")))
+}
+
+fn create(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut file = File::create_new(path)?;
+    file.write_all(bytes).and_then(|()| file.sync_all())
 }
 
 pub(crate) enum Ticket {
@@ -112,6 +124,19 @@ impl DataDir {
             return Err(StartError::OtherNode { dir, cluster: owner_cluster, id: owner });
         }
         Ok(opened)
+    }
+
+    /// Like [`DataDir::open`], but a folder that is gone or has lost its name gets one, with no ticket.
+    pub fn open_to_heal(
+        dir: &Path,
+        cluster: &ClusterName,
+        id: NodeId,
+    ) -> Result<DataDir, StartError> {
+        if !dir.join(FORMAT_FILE).exists() {
+            let named = fs::create_dir_all(dir).and_then(|()| name(dir, cluster, id, Level::ZERO));
+            named.map_err(|error| StartError::storage(dir, error))?;
+        }
+        DataDir::open(dir, cluster, id)
     }
 
     /// Opens the folder of whichever node, and says whose it is.
@@ -139,6 +164,10 @@ impl DataDir {
 
     pub fn mark(&self) -> FormatMark {
         FormatMark::new(self.path.join(FORMAT_FILE), self.format)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
     }
 
     pub fn log(&self) -> PathBuf {
@@ -197,7 +226,15 @@ fn read_ticket(dir: &Path) -> Result<Option<Ticket>, StartError> {
     }
 }
 
+pub(crate) fn incoming(dir: &Path) -> PathBuf {
+    dir.join("incoming")
+}
+
+pub(crate) fn has_lost_its_name(dir: &Path) -> bool {
+    dir.join(FORMAT_FILE).try_exists().is_ok_and(|exists| !exists)
+}
+
 /// Makes the names in a folder durable.
 pub(crate) fn sync_dir(dir: &Path) -> io::Result<()> {
-    File::open(dir)?.sync_all()
+    if planted("no-folder-sync") { Ok(()) } else { File::open(dir)?.sync_all() }
 }

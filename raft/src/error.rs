@@ -17,8 +17,8 @@ pub enum StartError {
     Settings(String),
     #[error(
         "{} holds no data for this node ({missing} is missing). Check the path, and that its disk \
-         is mounted. A node that has lost its data must not return under its old id, since it has \
-         forgotten how it voted: replace it with a member of a new id. For a new cluster, run \
+         is mounted. A node that has lost its data must not return under its old id as it is, \
+         since it has forgotten how it voted: run `pitlink heal` on it. For a new cluster, run \
          `pitlink init`",
         .dir.display()
     )]
@@ -41,10 +41,12 @@ pub enum StartError {
     NotEmpty { dir: PathBuf },
     #[error(
         "{} cannot be used: {cause}. Check the disk's space and permissions; if the data is \
-         damaged, replace this node with a member of a new id",
+         damaged, run `pitlink heal` on this node",
         .path.display()
     )]
     Storage { path: PathBuf, cause: String },
+    #[error("{} is out of service: {cause}. Run `pitlink heal` on this node", .dir.display())]
+    Damaged { dir: PathBuf, cause: String },
 }
 
 impl StartError {

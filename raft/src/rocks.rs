@@ -3,16 +3,12 @@
 use std::io;
 use std::sync::{PoisonError, RwLock};
 
-use rocksdb::{DBCompressionType, LogLevel, Options};
+use pitlink_rocks::{Pace, Schema};
+use rocksdb::{DB, Options};
 
 pub(crate) fn options() -> Options {
-    let mut options = Options::default();
-    options.set_compression_type(DBCompressionType::None);
-    options.set_log_level(LogLevel::Warn);
-    options.set_keep_log_file_num(2);
+    let mut options = pitlink_rocks::options();
     options.set_max_log_file_size(4 << 20);
-    options.set_stats_dump_period_sec(0);
-    options.set_max_open_files(192);
     options.set_max_manifest_file_size(16 << 20);
     // Written back a little at a time, a large file does not hold up the log's next sync.
     options.set_bytes_per_sync(1 << 20);
@@ -41,6 +37,22 @@ impl<T> Closable<T> {
     /// Waits for those who are using the old one.
     pub fn replace(&self, database: Option<T>) -> Option<T> {
         std::mem::replace(&mut self.0.write().unwrap_or_else(PoisonError::into_inner), database)
+    }
+}
+
+impl<T: AsRef<DB>> Closable<T> {
+    /// Verifies its files while it goes on working. It is not held meanwhile, so it may be replaced.
+    pub fn scrub(&self, schema: &Schema, pace: Pace) -> io::Result<()> {
+        let dir = self.with(|it| {
+            it.as_ref().disable_file_deletions().map_err(io::Error::other)?;
+            Ok(it.as_ref().path().to_owned())
+        })?;
+        let verified = schema.verify_on_disk(&dir, pace);
+        self.with(|it| match it.as_ref() {
+            db if db.path() == dir => db.enable_file_deletions().map_err(io::Error::other),
+            _ => Err(io::Error::other("a snapshot has replaced the state")),
+        })?;
+        verified
     }
 }
 

@@ -43,6 +43,8 @@ impl Timing {
     pub const ONE_BUILDING: Timing = Timing::from_millis(50, 150, 250);
     /// For round trips of 80 ms. Elections start 1.6 to 2 s after the leader is lost.
     pub const DISTANT_SITES: Timing = Timing::from_millis(200, 600, 1_000);
+    /// For round trips of 300 ms. Elections start 4 to 5 s after the leader is lost.
+    pub const FAR_SITES: Timing = Timing::from_millis(500, 1_500, 2_500);
 
     const LONGEST: Duration = Duration::from_secs(60);
 
@@ -64,7 +66,7 @@ pub struct SnapshotSettings {
     pub every_bytes: u64,
     pub keep_entries: u64,
     pub keep_bytes: u64,
-    /// The size of the pieces in which a snapshot travels.
+    /// The largest of the pieces in which a snapshot travels.
     pub chunk_bytes: usize,
 }
 
@@ -112,6 +114,9 @@ impl Settings {
             enable_leader_restore: Some(false),
             // The leader's sync and its followers' run side by side.
             broadcast_submitted_on_append: Some(true),
+            // A follower whose log has shrunk is either told so and leaves service, or has lost only
+            // entries that were never committed. Either way its replication must not stay stuck.
+            allow_log_reversion: Some(true),
             max_payload_entries: 4_096,
             // Snapshots and purges follow `snapshot::policy`, which also counts bytes.
             snapshot_policy: SnapshotPolicy::Never,

@@ -3,23 +3,24 @@
 use std::io;
 use std::net::SocketAddr;
 use std::num::{NonZeroU64, NonZeroUsize};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use pitlink_ledger::{Incarnation, OutboxId, PitName};
 use pitlink_proto::tls::{Credentials, Identity, Role, TlsError};
-use pitlink_web::monitor::Monitor;
+use pitlink_web::monitor::{Monitor, Process};
 use pitlink_web::{ServeError, Server};
 use tokio::sync::oneshot;
-use tokio::task::{JoinHandle, JoinSet};
+use tokio::task::{JoinHandle, JoinSet, spawn_blocking};
 use tokio_util::sync::{CancellationToken, DropGuard};
 
-use crate::Config;
-use crate::cluster::Sessions;
+use crate::cluster::{Nodes, Sessions};
 use crate::engine::{Engine, Handle, Message, TICK_INTERVAL};
 use crate::http::{Backend, PAGES, router};
 use crate::metrics::AgentMetrics;
-use crate::outbox::{Outbox, OutboxError};
+use crate::outbox::{Outbox, OutboxError, Scrubber};
 use crate::pit::{OUTBOX_EVENTS_MAX, Pit, WINDOW_EVENTS_MAX};
+use crate::{Config, Settings};
 
 /// How long a shutdown waits for the requests in hand.
 const DRAIN_PATIENCE: Duration = Duration::from_secs(2);
@@ -65,18 +66,23 @@ pub struct Agent {
     server: JoinHandle<io::Result<()>>,
     serving: DropGuard,
     monitor: Option<Monitor>,
+    scrubber: Scrubber,
 }
 
 impl Agent {
     /// Opens the outbox and serves the tables. It does not wait for the cluster.
     pub async fn start(config: Config) -> Result<Agent, StartError> {
+        Agent::start_with(Settings { discover: false, config }).await
+    }
+
+    pub async fn start_with(settings: Settings) -> Result<Agent, StartError> {
+        let config = settings.config.clone();
         if config.nodes.is_empty() {
             return Err(StartError::NoNodes);
         }
-        let nodes = config.nodes.clone();
-        let settings = config.clone();
-        let opened = tokio::task::spawn_blocking(move || open(&settings)).await;
-        let (credentials, pit, outbox) = opened.map_err(|e| StartError::Thread(e.into()))??;
+        let opened = spawn_blocking(move || (open(&settings.config), Nodes::of(&settings))).await;
+        let (opened, nodes) = opened.map_err(|e| StartError::Thread(e.into()))?;
+        let (credentials, pit, outbox) = opened?;
         let server = Server::bind(config.access()).await?;
         let address = server.address();
 
@@ -90,7 +96,17 @@ impl Agent {
         };
         std::thread::Builder::new().name("pit".into()).spawn(work).map_err(StartError::Thread)?;
 
-        let metrics = AgentMetrics::new(engine.clone(), credentials.clone(), &config);
+        let told = engine.clone();
+        let found = move |error| told.blocking_tell(Message::Damaged(error));
+        let scrubber = Scrubber::start(outbox_dir(&config), found).map_err(StartError::Thread)?;
+        let process = Process::new(config.data_dir.clone(), credentials.clone());
+        let sessions = Sessions::new(nodes, credentials, engine.clone());
+        let metrics = AgentMetrics::new(
+            engine.clone(),
+            process,
+            scrubber.scrub.clone(),
+            sessions.nearest_pit(),
+        );
         let monitor = match config.metrics_listen {
             Some(address) => Some(
                 Monitor::serve(address, metrics)
@@ -99,7 +115,6 @@ impl Agent {
             ),
             None => None,
         };
-        let sessions = Sessions::new(nodes, credentials, engine.clone());
         let routes = router(Backend { engine: engine.clone(), swiper: sessions.swiper() });
         let mut tasks = JoinSet::new();
         tasks.spawn(sessions.run());
@@ -108,7 +123,17 @@ impl Agent {
         let stop = CancellationToken::new();
         let server = tokio::spawn(server.serve(PAGES, routes, stop.clone()));
         let serving = stop.drop_guard();
-        Ok(Agent { pit: name, address, engine, engine_ended, tasks, server, serving, monitor })
+        Ok(Agent {
+            pit: name,
+            address,
+            engine,
+            engine_ended,
+            tasks,
+            server,
+            serving,
+            monitor,
+            scrubber,
+        })
     }
 
     pub fn pit(&self) -> &PitName {
@@ -140,6 +165,7 @@ impl Agent {
         tokio::time::timeout(SIGN_OFF_PATIENCE, signing_off).await.ok();
         self.tasks.shutdown().await;
         let closing = async {
+            spawn_blocking(|| self.scrubber.join()).await.ok();
             self.engine.tell(Message::Stop).await;
             self.engine_ended.await.map_err(|_| RunError::Stopped)
         };
@@ -147,11 +173,15 @@ impl Agent {
     }
 }
 
+fn outbox_dir(config: &Config) -> PathBuf {
+    config.data_dir.join("outbox")
+}
+
 fn open(config: &Config) -> Result<(Credentials, Pit, Outbox), StartError> {
     let credentials = Credentials::load(&config.tls)?;
     let Identity { cluster, role } = credentials.identity().clone();
     let Role::Agent(name) = role else { return Err(StartError::NotAnAgent(role)) };
-    let (outbox, stored) = Outbox::open(&config.data_dir.join("outbox"), &cluster, &name)?;
+    let (outbox, stored) = Outbox::open(&outbox_dir(config), &cluster, &name)?;
     let events_max = config.outbox_events_max.map_or(OUTBOX_EVENTS_MAX, NonZeroUsize::get);
     let window_max = config.window_events_max.map_or(WINDOW_EVENTS_MAX, NonZeroU64::get);
     let pit = Pit::restore(name, Incarnation(rand::random()), stored);

@@ -10,31 +10,78 @@ use pitlink_proto::tls::{Address, TlsFiles};
 use pitlink_web::{Access, Https};
 use serde::{Deserialize, Serialize};
 
+/// All of `agent.toml`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(from = "Keys")]
+pub struct Settings {
+    /// Whether it also tries the nodes that the cluster tells it of.
+    pub discover: bool,
+    #[serde(flatten)]
+    pub config: Config,
+}
+
+/// Serde cannot both flatten a struct and refuse an unknown key.
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
+struct Keys {
+    data_dir: PathBuf,
+    listen: SocketAddr,
+    metrics_listen: Option<SocketAddr>,
+    nodes: Vec<Address>,
+    #[serde(default)]
+    discover: bool,
+    outbox_events_max: Option<NonZeroUsize>,
+    window_events_max: Option<NonZeroU64>,
+    tls: TlsFiles,
+    https: Option<Https>,
+    #[serde(default)]
+    table_tokens: BTreeMap<TableName, PathBuf>,
+}
+
+impl From<Keys> for Settings {
+    fn from(keys: Keys) -> Settings {
+        Settings { discover: keys.discover, config: keys.into() }
+    }
+}
+
+impl From<Keys> for Config {
+    fn from(keys: Keys) -> Config {
+        Config {
+            metrics_listen: keys.metrics_listen,
+            outbox_events_max: keys.outbox_events_max,
+            window_events_max: keys.window_events_max,
+            https: keys.https,
+            table_tokens: keys.table_tokens,
+            ..Config::new(keys.data_dir, keys.listen, keys.nodes, keys.tls)
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(from = "Keys")]
 pub struct Config {
     pub data_dir: PathBuf,
     /// For the pages and the HTTP API. Any address but loopback needs `https` and `table_tokens`.
     /// Port 0 takes any free one.
     pub listen: SocketAddr,
     /// For `/metrics`, `/livez` and `/readyz`, in plain HTTP.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub metrics_listen: Option<SocketAddr>,
     /// Tried in turn, so the nearest comes first.
     pub nodes: Vec<Address>,
     /// How many unanswered events it takes to refuse START GAME, if not the default of
     /// [`crate::pit::OUTBOX_EVENTS_MAX`].
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub outbox_events_max: Option<NonZeroUsize>,
     /// How many answered events each table keeps for a restore, if not the default of
     /// [`crate::pit::WINDOW_EVENTS_MAX`].
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub window_events_max: Option<NonZeroU64>,
     pub tls: TlsFiles,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub https: Option<Https>,
     /// The file that holds each table's token. If any is named, a table without one is shut.
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub table_tokens: BTreeMap<TableName, PathBuf>,
 }
 

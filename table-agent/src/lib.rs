@@ -20,4 +20,4 @@ pub mod outbox;
 pub mod pit;
 
 pub use agent::{Agent, RunError, StartError};
-pub use config::Config;
+pub use config::{Config, Settings};

@@ -1,19 +1,30 @@
 //! What an agent tells its monitoring.
 
-use pitlink_proto::tls::Credentials;
-use pitlink_web::monitor::{Monitored, PART_PATIENCE, Process, Scrape};
+use std::sync::Arc;
 
-use crate::Config;
+use pitlink_ledger::PitName;
+use pitlink_rocks::Scrub;
+use pitlink_web::monitor::{Monitored, PART_PATIENCE, Process, Scrape};
+use tokio::sync::watch;
+
 use crate::engine::{Handle, Message, Vitals};
+use crate::outbox::Trouble;
 
 pub(crate) struct AgentMetrics {
     engine: Handle,
     process: Process,
+    scrub: Arc<Scrub>,
+    nearest_pit: watch::Receiver<Option<PitName>>,
 }
 
 impl AgentMetrics {
-    pub fn new(engine: Handle, credentials: Credentials, config: &Config) -> AgentMetrics {
-        AgentMetrics { engine, process: Process::new(config.data_dir.clone(), credentials) }
+    pub fn new(
+        engine: Handle,
+        process: Process,
+        scrub: Arc<Scrub>,
+        nearest_pit: watch::Receiver<Option<PitName>>,
+    ) -> AgentMetrics {
+        AgentMetrics { engine, process, scrub, nearest_pit }
     }
 
     async fn vitals(&self) -> Result<Vitals, String> {
@@ -33,6 +44,12 @@ impl Monitored for AgentMetrics {
             vitals.as_ref().is_none_or(|vitals| vitals.failure.is_some()),
         );
         if let Some(vitals) = vitals {
+            let trouble = vitals.failure.as_ref().map(|failure| &failure.trouble);
+            Process::report_data(
+                matches!(trouble, Some(Trouble::Damaged(_))),
+                self.scrub.passed_at(),
+                scrape,
+            );
             report(&vitals, scrape);
         }
     }
@@ -43,7 +60,9 @@ impl Monitored for AgentMetrics {
 
     async fn ready(&self) -> Result<(), String> {
         match self.vitals().await? {
-            Vitals { failure: Some(error), .. } => Err(format!("No input is taken: {error}.")),
+            Vitals { failure: Some(error), depth, .. } => {
+                Err(format!("No input is taken: {error}. {depth} events are left to deliver."))
+            }
             Vitals { fenced: true, depth, .. } => {
                 Err(format!("Another controller has this pit. {depth} events are left to deliver."))
             }
@@ -52,6 +71,16 @@ impl Monitored for AgentMetrics {
             }
             Vitals { recovering: 1.., depth, .. } => {
                 Err(format!("The restored cluster is still owed {depth} events."))
+            }
+            Vitals { pit, census, .. } if census.tables == 0 => {
+                let advice = match &*self.nearest_pit.borrow() {
+                    Some(nearest) => format!("Was the certificate meant for pit {nearest}?"),
+                    None => "Check the certificate, or apply a floor that has one.".into(),
+                };
+                Err(format!("The floor has no table in pit {pit}. {advice}"))
+            }
+            Vitals { depth, census, .. } if depth >= census.depth_max => {
+                Err(format!("The outbox is full, with {depth} events."))
             }
             _ => Ok(()),
         }

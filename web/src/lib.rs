@@ -5,6 +5,7 @@
 
 mod access;
 mod assets;
+mod connections;
 mod error;
 mod guard;
 pub mod monitor;

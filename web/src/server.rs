@@ -6,15 +6,17 @@ use std::sync::Arc;
 
 use axum::Router;
 use axum::middleware::from_fn_with_state;
-use axum::serve::ListenerExt;
 use tokio::net::TcpListener;
 use tokio_rustls::TlsAcceptor;
 use tokio_util::sync::CancellationToken;
 
 use crate::access::Tokens;
+use crate::connections::Site;
 use crate::guard::{self, Names};
-use crate::tls::{self, TlsListener};
-use crate::{Access, Asset, ServeError, assets};
+use crate::{Access, Asset, ServeError, assets, tls};
+
+/// A browser opens up to six, and a table has two screens.
+const CONNECTIONS_MAX: usize = 2_048;
 
 /// Bound, and not yet serving.
 pub struct Server<H> {
@@ -54,18 +56,8 @@ impl<H: Clone + Send + Sync + 'static> Server<H> {
         let api = api.layer(from_fn_with_state(Arc::new(self.tokens), guard::token::<H>));
         let routes = assets::add_to(api, pages)
             .layer(from_fn_with_state(Arc::new(self.names), guard::same_origin));
-        let listener = self.listener.tap_io(|socket| {
-            if let Err(error) = socket.set_nodelay(true) {
-                tracing::debug!(%error, "cannot set TCP_NODELAY");
-            }
-        });
-        let stopped = stop.cancelled_owned();
-        match self.acceptor {
-            Some(acceptor) => {
-                let listener = TlsListener::new(listener, acceptor);
-                axum::serve(listener, routes).with_graceful_shutdown(stopped).await
-            }
-            None => axum::serve(listener, routes).with_graceful_shutdown(stopped).await,
-        }
+        let site = Site { routes, acceptor: self.acceptor, connections_max: CONNECTIONS_MAX, stop };
+        site.serve(self.listener).await;
+        Ok(())
     }
 }

@@ -11,6 +11,7 @@ mod command;
 mod follower;
 pub mod logs;
 pub mod manual;
+pub mod monitoring;
 mod play;
 pub mod recorded;
 mod replicas;

@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 
+use super::undo::files_below;
+
 /// RocksDB writes its log in blocks of this size, and may pad the end of each.
 const BLOCK_BYTES: u64 = 32 << 10;
 const PADDING_BYTES_MAX: u64 = 6;
@@ -19,6 +21,15 @@ pub fn write_ahead_log(data_dir: &Path) -> anyhow::Result<PathBuf> {
         .filter(|path| path.metadata().is_ok_and(|file| file.len() > 0))
         .max()
         .with_context(|| format!("{} has no write-ahead log", database.display()))
+}
+
+/// Inverts a byte, two thirds along, of the largest table file below `dir`. That may be running.
+pub fn flip_in_largest_table(dir: &Path) -> anyhow::Result<()> {
+    let mut tables = files_below(dir)?;
+    tables.retain(|path| path.extension().is_some_and(|extension| extension == "sst"));
+    let sized = tables.into_iter().filter_map(|path| Some((path.metadata().ok()?.len(), path)));
+    let (length, table) = sized.max().with_context(|| format!("{} has no table", dir.display()))?;
+    flip_byte(&table, length / 3 * 2)
 }
 
 /// Inverts one byte. Doing it again mends the file.

@@ -7,10 +7,12 @@ use std::process::Command;
 
 use anyhow::{Context, ensure};
 
-const SOURCES: [(&str, &str); 6] = [
+const SOURCES: [(&str, &str); 8] = [
     ("shim.h", include_str!("../../shim/shim.h")),
     ("clock.c", include_str!("../../shim/clock.c")),
     ("files.c", include_str!("../../shim/files.c")),
+    ("names.c", include_str!("../../shim/names.c")),
+    ("resolver.c", include_str!("../../shim/resolver.c")),
     ("panel.c", include_str!("../../shim/panel.c")),
     ("sockets.c", include_str!("../../shim/sockets.c")),
     ("undo.c", include_str!("../../shim/undo.c")),

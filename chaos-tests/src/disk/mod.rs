@@ -3,11 +3,12 @@
 //! The C library in `shim/` is preloaded into the process, needs no privileges, and touches only
 //! what lies below the process's data folder. This is the test's end of it.
 //!
-//! A power cut undoes the contents and lengths of files. Names are taken to be durable at once, so
-//! a forgotten sync of a folder does not show. It also gives the machine a new boot id.
+//! A power cut undoes the contents and lengths of files. It can first undo the names that no sync of
+//! their folder has followed. It also gives the machine a new boot id.
 
 mod damage;
 mod library;
+mod names;
 mod undo;
 
 use std::ffi::OsString;
@@ -23,7 +24,7 @@ use pitlink::local::Process;
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 
-pub use damage::{flip_byte, flip_mid_log, write_ahead_log};
+pub use damage::{flip_byte, flip_in_largest_table, flip_mid_log, write_ahead_log};
 
 /// The fields of `struct panel` in `shim/shim.h`.
 #[derive(Clone, Copy)]
@@ -37,10 +38,12 @@ enum Slot {
     CallsHeld,
     SendsAtOnce,
     SendsUnderNagle,
+    LookupDelayMicros,
+    LookupsSpoilt,
 }
 
 impl Slot {
-    const PANEL_BYTES: usize = 72;
+    const PANEL_BYTES: usize = 88;
 
     fn offset(self) -> u64 {
         self as u64 * 8
@@ -86,6 +89,7 @@ impl Disk {
         let data_dir = parent.canonicalize()?.join(name);
         let control_dir = data_dir.with_extension("shim");
         fs::create_dir_all(control_dir.join("undo"))?;
+        fs::create_dir_all(control_dir.join("names"))?;
         fs::write(control_dir.join("panel"), [0; Slot::PANEL_BYTES])?;
         let panel = File::options().read(true).write(true).open(control_dir.join("panel"))?;
         Ok(Disk { data_dir, control_dir, panel })
@@ -105,6 +109,13 @@ impl Disk {
         self.cut_power(|_| 0)
     }
 
+    /// The first half of a power cut on a file system that promises no more than POSIX does: every
+    /// folder's names go back to its last sync. Returns the number of changes that were undone.
+    pub fn lose_unsynced_names(&self) -> anyhow::Result<usize> {
+        names::play_back(&self.data_dir, &self.control_dir.join("names"))
+            .with_context(|| format!("cannot undo the names in {}", self.data_dir.display()))
+    }
+
     /// Like [`Disk::lose_unsynced`], but a random first part of each file's unsynced tail stays.
     pub fn tear_unsynced(&self, seed: u64) -> anyhow::Result<u64> {
         let mut random = StdRng::seed_from_u64(seed);
@@ -113,6 +124,7 @@ impl Disk {
 
     fn cut_power(&self, mut surviving: impl FnMut(u64) -> u64) -> anyhow::Result<u64> {
         fs::write(self.control_dir.join("boot_id"), format!("{:032x}\n", rand::random::<u128>()))?;
+        names::forget(&self.control_dir.join("names"))?;
         undo::play_back(&self.data_dir, &self.control_dir.join("undo"), &mut surviving)
             .with_context(|| format!("cannot undo the writes in {}", self.data_dir.display()))
     }
@@ -137,12 +149,23 @@ impl Disk {
         self.set(Slot::ClockShiftNanos, shift.as_nanos().try_into()?)
     }
 
+    /// How long a lookup of the name `loopback.test` takes. Without a time it fails.
+    pub fn set_lookup_delay(&self, delay: Option<Duration>) -> anyhow::Result<()> {
+        self.set(Slot::LookupDelayMicros, delay.map_or(Ok(-1), |it| it.as_micros().try_into())?)
+    }
+
+    /// How many were delayed or failed.
+    pub fn lookups_spoilt(&self) -> io::Result<u64> {
+        self.count(Slot::LookupsSpoilt)
+    }
+
+    fn count(&self, slot: Slot) -> io::Result<u64> {
+        let mut bytes = [0; 8];
+        self.panel.read_exact_at(&mut bytes, slot.offset()).map(|()| u64::from_ne_bytes(bytes))
+    }
+
     pub fn seen(&self) -> anyhow::Result<Seen> {
-        let count = |slot: Slot| {
-            let mut bytes = [0; 8];
-            self.panel.read_exact_at(&mut bytes, slot.offset())?;
-            io::Result::Ok(u64::from_ne_bytes(bytes))
-        };
+        let count = |slot| self.count(slot);
         Ok(Seen {
             syncs: count(Slot::Syncs)?,
             writes_refused: count(Slot::WritesRefused)?,

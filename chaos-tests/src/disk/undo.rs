@@ -29,7 +29,7 @@ pub(super) fn play_back(
     Ok(lost_bytes)
 }
 
-fn record_name(file: &Metadata) -> String {
+pub(super) fn record_name(file: &Metadata) -> String {
     let born = file.created().ok().and_then(|born| born.duration_since(UNIX_EPOCH).ok());
     format!("{}-{}", file.ino(), born.unwrap_or_default().as_nanos())
 }
@@ -66,7 +66,7 @@ fn two_numbers(bytes: &[u8]) -> Option<(u64, u64, &[u8])> {
 }
 
 /// In order, so that a seed tears the same files alike.
-fn files_below(folder: &Path) -> anyhow::Result<Vec<PathBuf>> {
+pub(super) fn files_below(folder: &Path) -> anyhow::Result<Vec<PathBuf>> {
     let entries = match fs::read_dir(folder) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
         entries => entries?,

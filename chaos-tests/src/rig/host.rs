@@ -98,6 +98,7 @@ impl Machine {
     pub async fn cut_power(&mut self, tear: Option<u64>) -> anyhow::Result<()> {
         self.kill().await?;
         self.disk_losses += 1;
+        self.disk.lose_unsynced_names()?;
         tear.map_or_else(|| self.disk.lose_unsynced(), |seed| self.disk.tear_unsynced(seed))
             .map(drop)
     }

@@ -8,7 +8,7 @@ use pitlink::layout::EXAMPLE_FLOOR;
 use pitlink::local::{Party, Plan, Process};
 use pitlink_chaos_tests::disk::Disk;
 use pitlink_harness::logs::logged;
-use pitlink_harness::{parse_floor, visitor};
+use pitlink_harness::{Ran, parse_floor, run, visitor};
 use pitlink_ledger::limits::OFFLINE_LIMIT_MAX;
 use pitlink_ledger::{Action, Books, Delivery, NodeId, PitName, TableName, TableSpec};
 use pitlink_node::Snapshots;
@@ -83,6 +83,19 @@ impl Casino {
 
     pub fn disk(&self, node: NodeId) -> &Disk {
         &self.disks[&Party::Node(node)]
+    }
+
+    /// `more` is further arguments.
+    pub async fn heal(&self, node: NodeId, more: &str) -> Ran {
+        let config = self.nodes[&node].config().display();
+        run(self.dir.path(), &format!("heal --config {config} {more}"), "").await
+    }
+
+    /// Changes a process's configuration file, for its next start.
+    pub fn configure(process: &Process, change: impl FnOnce(&mut toml::Table)) -> Result<()> {
+        let mut config = std::fs::read_to_string(process.config())?.parse()?;
+        change(&mut config);
+        Ok(std::fs::write(process.config(), config.to_string())?)
     }
 
     pub async fn books(&self) -> Result<Books> {

@@ -118,3 +118,25 @@ async fn case_05_a_wiped_node_stays_out_and_a_wiped_agent_is_heard() -> Result<(
     tally.verify(&casino).await?;
     casino.close().await
 }
+
+#[tokio::test]
+async fn case_19_zeros_behind_the_last_sync_condemn_neither_an_outbox_nor_a_node() -> Result<()> {
+    let (mut casino, (pit, table)) = (Casino::open(|plan| plan.sites.truncate(1)).await?, south());
+    let mut tally = Tally::default();
+    tally.deal(&casino, &table, 3).await?;
+    tally.verify(&casino).await?;
+    casino.kill_node(NodeId(1)).await?;
+    tally.deal(&casino, &table, 3).await?;
+    casino.agent(&pit)?.kill().await?;
+
+    for process in [&casino.nodes[&NodeId(1)], &casino.agents[&pit]] {
+        let log = write_ahead_log(&process.data_dir())?;
+        let torn = [&fs::read(&log)?[..9], &[0; 4_096]].concat();
+        fs::File::options().append(true).open(&log)?.write_all(&torn)?;
+    }
+    casino.agent(&pit)?.start().await?;
+    assert_eq!(casino.console(&table)?.pit().await?.outbox_depth, 6);
+    casino.start_node(NodeId(1)).await?;
+    tally.verify(&casino).await?;
+    casino.close().await
+}

@@ -3,14 +3,19 @@
 
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
+mod addresses;
+mod amnesia;
 mod casino;
 mod certificates;
 mod crashes;
 mod damage;
 mod displays;
+mod distance;
 mod load;
+mod outsiders;
 mod partitions;
 mod retries;
+mod rot;
 mod shim;
 mod sockets;
 mod stalls;

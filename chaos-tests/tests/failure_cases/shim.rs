@@ -75,6 +75,33 @@ async fn synced_bytes_stay_and_unsynced_bytes_go() -> Result<()> {
 }
 
 #[tokio::test]
+async fn a_name_lasts_only_once_its_folder_is_synced() -> Result<()> {
+    let changes = [
+        ("append g new; sync g", "d/ f=old"),
+        ("append g new; sync g .", "d/ f=old g=new"),
+        ("append g new; sync g; mv g f", "d/ f=old"),
+        ("append g new; sync g .; mv g f", "d/ f=old g=new"),
+        ("append g new; sync g; mv g f; sync .", "d/ f=new"),
+        ("rm f", "d/ f=old"),
+        ("rm f; sync .", "d/"),
+        ("ln f d/g; sync .", "d/ f=old"),
+        ("mkdir e; ln f e/g; sync e", "d/ f=old"),
+        ("mkdir e; ln f e/g; sync e; mv e d/e; sync d", "d/ d/e/ d/e/g=old f=old"),
+        ("mkdir e; ln f e/g; mv e d/e; sync d", "d/ d/e/ f=old"),
+    ];
+    let list = r#"for name in $(find * | sort); do
+        if [ -d $name ]; then echo $name/; else echo $name=$(cat $name); fi; done | xargs"#;
+    for (script, expected) in changes {
+        let bench = Bench::new()?;
+        bench.run(&format!("mkdir d; append f old; sync f .; {script}")).await?;
+        bench.disk.lose_unsynced_names()?;
+        bench.disk.lose_unsynced()?;
+        assert_eq!(bench.run(list).await?.trim(), expected, "after {script}");
+    }
+    Ok(())
+}
+
+#[tokio::test]
 async fn a_torn_file_keeps_a_first_part_of_its_tail() -> Result<()> {
     let mut lengths = std::collections::BTreeSet::new();
     for seed in 0..5 {

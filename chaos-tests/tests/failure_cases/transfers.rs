@@ -18,10 +18,10 @@ const GRPC_BYTES_MAX: usize = 4 << 20;
 const PADDING_BYTES: usize = 500_000;
 
 /// Grows the journal without the cost of dealing: it keeps each of these events, and its refusal.
-async fn pad(casino: &Casino, events: u64) -> Result<()> {
+pub async fn pad(casino: &Casino, events: u64, bytes: usize) -> Result<()> {
     let mut session = None;
     for sequence in 1..=events {
-        let event = [spare_event(sequence, 1, Action::Unreadable("x".repeat(PADDING_BYTES)))];
+        let event = [spare_event(sequence, 1, Action::Unreadable("x".repeat(bytes)))];
         let kept = std::cell::Cell::new(session.take());
         let delivered = until("the padding to commit", || async {
             let mut session = match kept.take() {
@@ -41,7 +41,7 @@ async fn case_11_a_large_snapshot_crosses_a_slow_link() -> Result<()> {
     let mut casino = Casino::open(short_log).await?;
     let laggard = casino.others(casino.reign().await?.0)[0];
     casino.kill_node(laggard).await?;
-    pad(&casino, 62).await?;
+    pad(&casino, 62, PADDING_BYTES).await?;
 
     // The snapshot takes 10 s, which is longer than any timeout on a call or a ping.
     let party = Party::Node(laggard);
@@ -69,7 +69,7 @@ async fn case_11_a_large_backlog_reaches_a_follower() -> Result<()> {
     let mut casino = Casino::open(|_| {}).await?;
     let laggard = casino.others(casino.reign().await?.0)[0];
     casino.kill_node(laggard).await?;
-    pad(&casino, (2 * GRPC_BYTES_MAX / PADDING_BYTES) as u64).await?;
+    pad(&casino, (2 * GRPC_BYTES_MAX / PADDING_BYTES) as u64, PADDING_BYTES).await?;
 
     casino.start_node(laggard).await?;
     casino.require_replicas_alike().await?;

@@ -39,18 +39,22 @@ fn each_crate_stands_only_on_those_below_it() {
     let all = dependencies();
     let rows = [
         ("text", ""),
+        ("rocks", ""),
         ("rules", ""),
         ("ledger", "rules"),
         ("floor", "text rules ledger"),
         ("proto", "text rules ledger"),
         ("books", "text rules ledger proto"),
-        ("raft", "text rules ledger proto"),
+        ("raft", "text rocks rules ledger proto"),
         ("web", "text rules ledger proto"),
-        ("node", "text rules ledger proto raft web"),
-        ("table-agent", "text rules ledger proto web"),
+        ("node", "text rocks rules ledger proto raft web"),
+        ("table-agent", "text rocks rules ledger proto web"),
         ("office", "text rules ledger proto floor books web"),
-        ("layout", "text rules ledger proto floor books web office raft node table-agent"),
-        ("local", "text rules ledger proto floor books web office raft node table-agent layout"),
+        ("layout", "text rocks rules ledger proto floor books web office raft node table-agent"),
+        (
+            "local",
+            "text rocks rules ledger proto floor books web office raft node table-agent layout",
+        ),
         ("miniature", "text rules ledger proto floor"),
     ];
     let may_use_all = ["pitlink", "pitlink-bench", "pitlink-chaos-tests", "pitlink-harness"];

@@ -2,8 +2,8 @@
 
 use pitlink_proto::tls::Role;
 
-const ADMIN_CHANGES: [&str; 5] =
-    ["AddLearner", "Promote", "RemoveMember", "TransferLeadership", "GoDark"];
+const ADMIN_CHANGES: [&str; 6] =
+    ["AddLearner", "Promote", "RemoveMember", "MoveMember", "TransferLeadership", "GoDark"];
 
 pub(super) fn allows(role: &Role, path: &str) -> bool {
     let Some((service, method)) = path.trim_start_matches('/').split_once('/') else {

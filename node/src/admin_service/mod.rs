@@ -8,9 +8,9 @@ use std::time::Duration;
 use pitlink_ledger::{NodeId, Operation, Origin, RequestId, Topic};
 use pitlink_proto::pb::admin_service_server::{AdminService, AdminServiceServer};
 use pitlink_proto::pb::operator_service_server::OperatorService;
-use pitlink_proto::tls::{AddressError, Peer, Role};
+use pitlink_proto::tls::{Address, AddressError, Peer, Role};
 use pitlink_proto::{Submission, Wire, pb};
-use pitlink_raft::{Member, MembershipError, TransferError};
+use pitlink_raft::{Member, MembershipError, Report, TransferError};
 use tokio::time::Instant;
 use tonic::service::Routes;
 use tonic::{Request, Response, Status};
@@ -39,13 +39,7 @@ impl AdminService for State {
         );
         let versions = Some(upgrade_service::versions(self, &reports).await);
         let jackpots = jackpots(self, &reports).await;
-        let health =
-            reports.into_iter().flat_map(|(report, _)| report.status).map(|it| pb::NodeHealth {
-                id: it.id.0,
-                dark_millis: it.dark_for.map(millis),
-                diverged_from: it.diverged_from.iter().map(|id| id.0).collect(),
-                disk_stalled_millis: it.disk_stalled_for.map(millis),
-            });
+        let health = reports.into_iter().filter_map(|(report, _)| health(report));
         Ok(Response::new(pb::InspectResponse {
             status: Some(status?.into_inner()),
             health: health.collect(),
@@ -71,8 +65,7 @@ impl AdminService for State {
         request: Request<pb::AddLearnerRequest>,
     ) -> Reply<pb::AddLearnerResponse> {
         let (origin, request) = (operator(&request)?, request.into_inner());
-        let malformed = |error: AddressError| Status::invalid_argument(error.to_string());
-        let address = request.address.parse().map_err(malformed)?;
+        let address = address(&request.address)?;
         let member =
             Member { id: NodeId(request.id), site: Wire::from_wire(request.site)?, address };
         let change = |state: State| async move {
@@ -109,6 +102,19 @@ impl AdminService for State {
         let change = |state: State| async move {
             state.replica.remove_member(id, deadline()).await.map_err(refused)?;
             Ok((pb::RemoveMemberResponse {}, format!("Removed node {id}.")))
+        };
+        self.journalled(origin, request.request_id, change).await
+    }
+
+    async fn move_member(
+        &self,
+        request: Request<pb::MoveMemberRequest>,
+    ) -> Reply<pb::MoveMemberResponse> {
+        let (origin, request) = (operator(&request)?, request.into_inner());
+        let (id, address) = (NodeId(request.id), address(&request.address)?);
+        let change = |state: State| async move {
+            state.replica.move_member(id, &address, deadline()).await.map_err(refused)?;
+            Ok((pb::MoveMemberResponse {}, format!("Moved node {id} to {address}.")))
         };
         self.journalled(origin, request.request_id, change).await
     }
@@ -169,6 +175,28 @@ impl State {
         });
         work.await.map_err(|error| Status::internal(error.to_string()))?
     }
+}
+
+fn health(Report { member, status, .. }: Report) -> Option<pb::NodeHealth> {
+    match status {
+        Ok(it) => Some(pb::NodeHealth {
+            id: it.id.0,
+            dark_millis: it.dark_for.map(millis),
+            diverged_from: it.diverged_from.iter().map(|id| id.0).collect(),
+            disk_stalled_millis: it.disk_stalled_for.map(millis),
+            damaged: false,
+            pits: it.pits.to_wire(),
+        }),
+        Err(cause) => cause.is_damaged().then(|| pb::NodeHealth {
+            id: member.id.0,
+            damaged: true,
+            ..Default::default()
+        }),
+    }
+}
+
+fn address(text: &str) -> Result<Address, Status> {
+    text.parse().map_err(|error: AddressError| Status::invalid_argument(error.to_string()))
 }
 
 fn operator<T>(request: &Request<T>) -> Result<Origin, Status> {

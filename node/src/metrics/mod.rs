@@ -51,6 +51,7 @@ impl Monitored for NodeMetrics {
             fanout.attendants().iter().filter(|it| it.fenced).count(),
         );
         self.process.report(scrape).await;
+        Process::report_data(replica.damage().is_some(), replica.scrubbed_at(), scrape);
         let connected = fanout.pits();
         let reading =
             async { Figures::of(&*replica.ledger().await, &connected, replica.clock().now()) };
@@ -60,7 +61,9 @@ impl Monitored for NodeMetrics {
     }
 
     async fn live(&self) -> Result<(), String> {
-        if self.state.replica.status().role == Role::Stopped {
+        // No restart mends damage.
+        let replica = &self.state.replica;
+        if replica.status().role == Role::Stopped && replica.damage().is_none() {
             return Err("The replica has stopped. The log says why.".into());
         }
         // An apply that hangs holds this.
@@ -70,7 +73,11 @@ impl Monitored for NodeMetrics {
 
     async fn ready(&self) -> Result<(), String> {
         let status = self.state.replica.status();
-        if self.state.closing.is_cancelled() || status.role == Role::Stopped {
+        if let Some(cause) = self.state.replica.damage() {
+            Err(format!("The node is out of service: {cause}. Run `pitlink heal` on it."))
+        } else if let Err(lapse) = self.state.credentials.check_dates() {
+            Err(format!("No agent can connect: {lapse}."))
+        } else if self.state.closing.is_cancelled() || status.role == Role::Stopped {
             Err("The node is stopping.".into())
         } else if let Some(lasted) = status.disk_stalled_for {
             Err(format!("A write has hung for {} s. Look at the disk.", lasted.as_secs()))

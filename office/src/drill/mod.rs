@@ -4,10 +4,11 @@
 //! 2. `probe` reads from the nodes that stay, all the way through, and finds the longest silence.
 //! 3. The leader's role moves, or the chosen nodes cut themselves off. Each keeps its own timer, so
 //!    nothing depends on this process to bring them back.
-//! 4. A journal entry is committed without them.
+//! 4. A journal entry is committed without them, and every pit must find a node that stays.
 //! 5. Once they are back, `checks` verifies the books.
 
 mod checks;
+mod pits;
 mod probe;
 mod report;
 mod target;
@@ -21,6 +22,7 @@ use pitlink_ledger::{NodeId, Operation, RequestId, Topic};
 use pitlink_proto::{Submission, Wire, pb};
 use tokio::time::{Instant, sleep, timeout_at};
 
+use self::pits::Pits;
 use self::probe::Probe;
 pub use self::report::{Check, Report};
 pub use self::target::Target;
@@ -71,7 +73,11 @@ pub async fn run(
     let client = Client::new(&config, connect.timeout())?;
     let before = checks::baseline(&client, &cluster).await.context("it is not safe to drill")?;
 
+    let witness = Admin::new(&config, connect.timeout())?;
+    let pits = Pits::survey(&witness, &[]).await.context("it is not safe to drill")?;
+
     let mut report = Report::begin(drill, &cluster, &out)?;
+    report.pits_away = pits.as_ref().map(|pits| pits.away.clone()).unwrap_or_default();
     let outage = match begin(&admin, &cluster, &out, drill.seconds, &mut report).await {
         Ok(outage) => outage,
         Err(error) => return Err(report.discard(error)),
@@ -79,6 +85,9 @@ pub async fn run(
     let committed = commit_during(&client, &outage, &report.drill).await;
     report.commit_millis = committed.as_ref().ok().map(|took| millis(*took));
     report.check("a commit went through", committed.map(drop));
+    if let Some(pits) = &pits {
+        report.check("every pit found a node", pits.await_all(&witness, &out, outage.ends).await);
+    }
     if let Some(ends) = outage.ends {
         sit_out(ends, drill.seconds, &mut progress).await;
     }

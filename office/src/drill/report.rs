@@ -27,6 +27,8 @@ pub struct Report {
     pub reads: u64,
     /// How long the test commit took, with its retries.
     pub commit_millis: Option<u64>,
+    /// Those that were not connected when it began, and so were not tried.
+    pub pits_away: Vec<String>,
     pub checks: Vec<Check>,
     pub journal_position: Option<Position>,
     pub file: PathBuf,

@@ -11,6 +11,7 @@ use pitlink_ledger::{ClusterName, NodeId};
 use pitlink_node::TimingPreset;
 use pitlink_raft::Member;
 use pitlink_rules::Usage;
+use pitlink_table_agent::Settings;
 use serde::Serialize;
 
 use crate::layout::{self, EXAMPLE_FLOOR, Layout};
@@ -79,7 +80,9 @@ pub fn init(
     for (port, pit) in (FIRST_AGENT_PORT..u16::MAX).cycle().zip(layout::pits(&floor)) {
         let nodes = layout::nearest_first(&floor, &pit, &members);
         let nodes = nodes.into_iter().map(|member| member.address.clone()).collect();
-        report.agents.push(layout.add_agent(&pit, (Ipv4Addr::LOCALHOST, port).into(), nodes)?);
+        let (listen, file) =
+            ((Ipv4Addr::LOCALHOST, port).into(), |config| Settings { discover: true, config });
+        report.agents.push(layout.add_agent_as(&pit, listen, nodes, file)?);
     }
     Ok(report)
 }

@@ -70,7 +70,8 @@ pub fn issue(
             let mut config = pitlink_table_agent::Config::new("data".into(), listen, nodes, tls);
             config.metrics_listen = Some(metrics_listen);
             let path = folder.join("agent.toml");
-            config_file::write(&path, "pitlink agent --config agent.toml", &config)?;
+            let settings = pitlink_table_agent::Settings { discover: true, config };
+            config_file::write(&path, "pitlink agent --config agent.toml", &settings)?;
             Some(path)
         }
         Holder::Operator(_) | Holder::Auditor(_) => {

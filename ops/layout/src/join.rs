@@ -11,7 +11,7 @@ use pitlink_office::admin::Admin;
 use pitlink_office::certificates::{Home, ensure_unused};
 use pitlink_office::members;
 use pitlink_proto::tls::Role;
-use pitlink_raft::{Timing, require_level};
+use pitlink_raft::require_level;
 use serde::Serialize;
 
 use crate::Layout;
@@ -43,10 +43,9 @@ pub async fn join(
     }
     let level = admin.survey().await?.versions.rules_level;
     let heartbeat = Duration::from_millis(admin.inspect().await?.heartbeat_millis);
-    let timing = match heartbeat == Timing::ONE_BUILDING.heartbeat {
-        true => TimingPreset::OneBuilding,
-        false => TimingPreset::DistantSites,
-    };
+    let mut presets = TimingPreset::ALL.iter().copied();
+    let timing =
+        presets.find(|it| it.timing().heartbeat == heartbeat).unwrap_or(TimingPreset::DistantSites);
 
     // The register remembers the nodes that are gone, whose certificates may still be good.
     let issued = home.issued()?.into_iter().filter_map(|it| match it.identity.role {

@@ -14,6 +14,7 @@ use pitlink_office::certificates::usual_files;
 use pitlink_office::client::ClientConfig;
 use pitlink_proto::tls::{Address, Authority, Identity, Role, TlsFiles};
 use pitlink_raft::Member;
+use serde::Serialize;
 
 pub const EXAMPLE_FLOOR: &str = include_str!("floor.toml");
 pub const CERTIFICATE_VALIDITY: Duration = Duration::from_secs(365 * 24 * 60 * 60);
@@ -93,18 +94,29 @@ impl Layout {
         Ok(path)
     }
 
+    /// The agent dials only `nodes`.
     pub fn add_agent(
         &self,
         pit: &PitName,
         listen: SocketAddr,
         nodes: Vec<Address>,
     ) -> anyhow::Result<PathBuf> {
+        self.add_agent_as(pit, listen, nodes, |config| config)
+    }
+
+    pub(crate) fn add_agent_as<File: Serialize>(
+        &self,
+        pit: &PitName,
+        listen: SocketAddr,
+        nodes: Vec<Address>,
+        file: impl FnOnce(pitlink_table_agent::Config) -> File,
+    ) -> anyhow::Result<PathBuf> {
         let folder = format!("agent-{}", pit.as_str().replace('%', "%25").replace('/', "%2F"));
         let (dir, tls) = self.issue(&folder, Role::Agent(pit.clone()))?;
         let mut config = pitlink_table_agent::Config::new(DATA_DIR.into(), listen, nodes, tls);
         config.metrics_listen = beside(listen, METRICS_PORT_OFFSET);
         let path = dir.join("agent.toml");
-        config_file::write(&path, "pitlink agent --config agent.toml", &config)?;
+        config_file::write(&path, "pitlink agent --config agent.toml", &file(config))?;
         Ok(path)
     }
 

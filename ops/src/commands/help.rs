@@ -41,7 +41,7 @@ pub(super) const GROUPS: [Group; 6] = [
         heading: "For operators",
         commands: &[
             "init", "node", "agent", "status", "member", "leader", "cert", "drill", "backup",
-            "restore", "upgrade",
+            "heal", "restore", "upgrade",
         ],
     },
     Group { heading: "For auditors", commands: &["audit", "report"] },

@@ -30,7 +30,7 @@ pub struct Args {
     /// The floor whose pits get agents [default: an example]
     #[arg(long, value_name = "FILE")]
     floor: Option<PathBuf>,
-    /// one-building or distant-sites [default: by whether the nodes share a site or a host]
+    /// one-building, distant-sites or far-sites [default: by whether the nodes share a site or a host]
     #[arg(long)]
     timing: Option<TimingPreset>,
 }

@@ -32,7 +32,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::daemon::DaemonArgs;
+use crate::daemon::{self, DaemonArgs};
 use crate::output::{Exit, Output};
 
 /// Linked progressive jackpots for casino blackjack tables.
@@ -109,9 +109,11 @@ fn definition() -> clap::Command {
 impl Cli {
     fn run(self) -> ExitCode {
         let output = Output::new(self.json);
-        let result = tokio::runtime::Runtime::new()
-            .map_err(anyhow::Error::from)
-            .and_then(|runtime| runtime.block_on(self.command.run(output)));
+        let result =
+            tokio::runtime::Runtime::new().map_err(anyhow::Error::from).and_then(|runtime| {
+                let result = runtime.block_on(self.command.run(output));
+                daemon::exit(runtime, result, output)
+            });
         result.unwrap_or_else(|error| output.failure(&error)).into()
     }
 }

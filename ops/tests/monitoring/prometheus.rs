@@ -10,7 +10,8 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 use tokio::process::{Child, Command};
 
-use crate::tools::{get, monitor, read};
+use crate::tools::read;
+use pitlink_harness::monitoring::{get, monitor};
 
 pub struct Prometheus {
     address: SocketAddr,

@@ -9,7 +9,8 @@ use pitlink_rules::Money;
 use serde_json::Value;
 
 use crate::prometheus::Prometheus;
-use crate::tools::{get, monitor, read, succeed};
+use crate::tools::{read, succeed};
+use pitlink_harness::monitoring::{get, monitor};
 
 fn dashboard_queries() -> Vec<String> {
     let dashboard: Value = serde_json::from_str(&read("ops/deploy/grafana/pitlink.json")).unwrap();

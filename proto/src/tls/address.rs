@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 const HOST_BYTES_MAX: usize = 253;
 
 /// `host:port`, where the host is a name, an IPv4 address or an IPv6 address in brackets.
-/// A name is resolved anew for each connection.
+/// A name is looked up anew for each connection, which does not wait long if it was found before.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Address {

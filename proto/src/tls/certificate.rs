@@ -56,15 +56,18 @@ impl Certificate {
 
     /// Why the certificate cannot be used now, if it cannot.
     pub fn lapse(&self) -> Option<String> {
-        let (now, day) = (SystemTime::now(), |at| time::OffsetDateTime::from(at).date());
-        if now > self.expires_at {
-            Some(format!("the certificate expired on {}; renew it", day(self.expires_at)))
-        } else if now < self.valid_from {
-            let from = day(self.valid_from);
-            Some(format!("the certificate is not valid yet ({from}); check this machine's clock"))
-        } else {
-            None
-        }
+        lapse("the certificate", self.valid_from, self.expires_at)
+    }
+}
+
+pub(super) fn lapse(what: &str, valid_from: SystemTime, expires_at: SystemTime) -> Option<String> {
+    let (now, day) = (SystemTime::now(), |at| time::OffsetDateTime::from(at).date());
+    if now > expires_at {
+        Some(format!("{what} expired on {}; renew it", day(expires_at)))
+    } else if now < valid_from {
+        Some(format!("{what} is not valid yet ({}); check this machine's clock", day(valid_from)))
+    } else {
+        None
     }
 }
 

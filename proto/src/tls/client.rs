@@ -11,6 +11,7 @@ use tokio_rustls::TlsConnector;
 use tokio_rustls::client::TlsStream;
 use tonic::transport::{Channel, Endpoint};
 
+use super::names;
 use super::retiring::Retiring;
 use super::{Address, CONNECTION_WINDOW_BYTES, Credentials, FRAME_BYTES, STREAM_WINDOW_BYTES};
 
@@ -18,12 +19,31 @@ use super::{Address, CONNECTION_WINDOW_BYTES, Credentials, FRAME_BYTES, STREAM_W
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
 const PING_INTERVAL: Duration = Duration::from_secs(1);
 const PING_TIMEOUT: Duration = Duration::from_secs(2);
+const PATIENT_PING_TIMEOUT: Duration = Duration::from_secs(600);
 
 /// One connection to a node of this cluster, and to node `expect` if that is given.
 ///
 /// It connects at the first call, and again after a failure or a renewal. Calls into a black hole
 /// fail within about three seconds. Must be made inside a tokio runtime.
 pub fn channel(address: &Address, credentials: &Credentials, expect: Option<NodeId>) -> Channel {
+    dial(address, credentials, expect, PING_TIMEOUT)
+}
+
+/// Like [`channel`], for bulk data behind which a ping may wait. Its user must notice a black hole.
+pub fn patient_channel(
+    address: &Address,
+    credentials: &Credentials,
+    expect: Option<NodeId>,
+) -> Channel {
+    dial(address, credentials, expect, PATIENT_PING_TIMEOUT)
+}
+
+fn dial(
+    address: &Address,
+    credentials: &Credentials,
+    expect: Option<NodeId>,
+    ping_timeout: Duration,
+) -> Channel {
     let (address, credentials) = (address.clone(), credentials.clone());
     let connector = tower::service_fn(move |_| {
         let (address, credentials) = (address.clone(), credentials.clone());
@@ -40,7 +60,7 @@ pub fn channel(address: &Address, credentials: &Credentials, expect: Option<Node
     Endpoint::from_static("http://pitlink")
         .origin(tonic::transport::Uri::from_static("https://pitlink"))
         .http2_keep_alive_interval(PING_INTERVAL)
-        .keep_alive_timeout(PING_TIMEOUT)
+        .keep_alive_timeout(ping_timeout)
         .keep_alive_while_idle(true)
         .initial_stream_window_size(STREAM_WINDOW_BYTES)
         .initial_connection_window_size(CONNECTION_WINDOW_BYTES)
@@ -53,7 +73,7 @@ pub(super) async fn connect(
     credentials: &Credentials,
     expect: Option<NodeId>,
 ) -> io::Result<Retiring<TlsStream<TcpStream>>> {
-    let socket = TcpStream::connect((address.host(), address.port())).await?;
+    let socket = names::connect(address).await?;
     socket.set_nodelay(true)?;
     let material = credentials.for_handshake().await;
     // The server would only hang up, which tells the caller nothing.

@@ -48,17 +48,20 @@ impl Credentials {
         &self.0.identity
     }
 
+    /// When the first of its certificate, its intermediates and its root expires.
     pub fn expires_at(&self) -> SystemTime {
-        self.material().certificate.expires_at
+        let material = self.material();
+        let own = material.certificate.expires_at;
+        material.chain.expires_at().map_or(own, |chain| chain.min(own))
     }
 
     pub fn serial(&self) -> Serial {
         self.material().certificate.serial.clone()
     }
 
-    /// Fails if the certificate in force has expired or is not valid yet.
+    /// Fails if the certificate in force, or an intermediate, has expired or is not valid yet.
     pub fn check_dates(&self) -> Result<(), TlsError> {
-        let lapse = self.material().certificate.lapse();
+        let lapse = self.material().lapse();
         lapse.map_or(Ok(()), |cause| Err(TlsError::file(&self.0.files.certificate, cause)))
     }
 
@@ -75,7 +78,7 @@ impl Credentials {
             let cause = format!("it now names {named}, not {identity}; that takes a restart");
             return Err(TlsError::file(&files.certificate, cause));
         }
-        if let (Some(lapse), None) = (new.certificate.lapse(), old.certificate.lapse()) {
+        if let (Some(lapse), None) = (new.lapse(), old.lapse()) {
             return Err(TlsError::file(&files.certificate, lapse));
         }
         tracing::info!(serial = %new.certificate.serial, "loaded changed TLS files");

@@ -15,6 +15,7 @@ use rustls::version::TLS13;
 use rustls::{ClientConfig, RootCertStore, ServerConfig};
 
 use super::certificate::Certificate;
+use super::chain::Chain;
 use super::verifier::NodeVerifier;
 use super::{Role, TlsError, TlsFiles, files};
 
@@ -40,6 +41,7 @@ impl Contents {
 pub(super) struct Material {
     pub contents: Contents,
     pub certificate: Certificate,
+    pub chain: Chain,
     pub server: Arc<ServerConfig>,
     provider: Arc<CryptoProvider>,
     roots: Arc<RootCertStore>,
@@ -50,8 +52,9 @@ impl Material {
     pub fn check(paths: &TlsFiles, contents: Contents) -> Result<Material, TlsError> {
         let provider = Arc::new(super::provider());
         let mut roots = RootCertStore::empty();
-        for root in certificates(&paths.ca, &contents.ca)? {
-            roots.add(root).map_err(|error| TlsError::file(&paths.ca, error))?;
+        let authorities = certificates(&paths.ca, &contents.ca)?;
+        for root in &authorities {
+            roots.add(root.clone()).map_err(|error| TlsError::file(&paths.ca, error))?;
         }
         let roots = Arc::new(roots);
         let verifier = WebPkiClientVerifier::builder_with_provider(roots.clone(), provider.clone());
@@ -61,10 +64,17 @@ impl Material {
         let chain = certificates(&paths.certificate, &contents.certificate)?;
         let certificate = Certificate::parse(&chain[0]).map_err(in_certificate)?;
         // Dates are judged at each handshake: an agent with an expired certificate must still start.
+        let dates = Chain::of(&chain, &authorities);
         let at = SystemTime::now().max(certificate.valid_from).min(certificate.expires_at);
+        let at = dates.nearest_valid(at);
+        // One that was issued after its issuer had expired was never valid, and is as good as expired.
+        let never_valid = !(certificate.valid_from..=certificate.expires_at).contains(&at);
+        let excused = |verified: Result<(), rustls::Error>| {
+            verified.or_else(|error| never_valid.then_some(()).ok_or(error))
+        };
         let at = at.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
         let at = UnixTime::since_unix_epoch(at);
-        verifier.verify_client_cert(&chain[0], &chain[1..], at).map_err(|error| {
+        excused(verifier.verify_client_cert(&chain[0], &chain[1..], at).map(drop)).map_err(|error| {
             let ca = paths.ca.display();
             in_certificate(format!(
                 "the authority in {ca} does not vouch for it ({error}); use files of one cluster"
@@ -81,7 +91,7 @@ impl Material {
                     algorithms,
                 )
             });
-            serves.map_err(|error| {
+            excused(serves).map_err(|error| {
                 in_certificate(format!("a node needs the key usage serverAuth too ({error})"))
             })?;
         }
@@ -103,7 +113,19 @@ impl Material {
         server.alpn_protocols = vec![HTTP2.to_vec()];
         // A resumed session would skip the check of a certificate that has since expired.
         server.send_tls13_tickets = 0;
-        Ok(Material { contents, certificate, server: Arc::new(server), provider, roots, pair })
+        Ok(Material {
+            contents,
+            certificate,
+            chain: dates,
+            server: Arc::new(server),
+            provider,
+            roots,
+            pair,
+        })
+    }
+
+    pub fn lapse(&self) -> Option<String> {
+        self.certificate.lapse().or_else(|| self.chain.lapse())
     }
 
     pub fn client(&self, expected: Option<NodeId>) -> Arc<ClientConfig> {

@@ -1,4 +1,4 @@
-//! A connection that ends when the files that it was made under are replaced.
+//! A connection that ends when the files that it was made under are replaced, or it loses its place.
 //!
 //! A handshake is the only moment at which a certificate is shown, and nodes keep their connections
 //! for months. Without this, a renewed node would go on calling under its old certificate until

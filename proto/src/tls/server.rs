@@ -1,7 +1,9 @@
 //! The listening end.
 
+use std::collections::HashMap;
 use std::io;
 use std::net::SocketAddr;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use futures_util::Stream;
@@ -13,12 +15,18 @@ use tonic::transport::Server;
 use super::certificate::Certificate;
 use super::retiring::Retiring;
 use super::{
-    CONNECTION_WINDOW_BYTES, Connection, Credentials, FRAME_BYTES, Peer, STREAM_WINDOW_BYTES,
+    CONNECTION_WINDOW_BYTES, Connection, Credentials, FRAME_BYTES, Identity, Peer, Role,
+    STREAM_WINDOW_BYTES,
 };
+use crate::{Lobby, Place};
 
 const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(5);
-/// Further callers wait in the kernel's backlog.
+/// Beyond these, callers that have said nothing make way, and further ones wait in the kernel's backlog.
 const HANDSHAKES_MAX: usize = 512;
+/// For which a caller that has begun its handshake need not make way.
+const HANDSHAKE_HOLD: Duration = Duration::from_secs(1);
+/// Beyond these, a certificate's oldest connection is closed. A node's are not counted.
+const CONNECTIONS_PER_HOLDER_MAX: usize = 256;
 /// The pause after a failed accept. Out of file descriptors, trying again at once would spin.
 const ACCEPT_PAUSE: Duration = Duration::from_millis(50);
 const PING_INTERVAL: Duration = Duration::from_secs(2);
@@ -42,15 +50,34 @@ pub fn accept(
     listener: TcpListener,
     credentials: Credentials,
 ) -> impl Stream<Item = io::Result<Connection>> + Send + Unpin + 'static {
-    let acceptor = Acceptor { listener, credentials, handshakes: JoinSet::new() };
+    let lobbies =
+        Arc::new(Lobbies { strangers: Lobby::new(HANDSHAKES_MAX), holders: Mutex::default() });
+    let acceptor = Acceptor { listener, credentials, lobbies, handshakes: JoinSet::new() };
     Box::pin(futures_util::stream::unfold(acceptor, |mut acceptor| async move {
         Some((Ok(acceptor.next().await), acceptor))
     }))
 }
 
+struct Lobbies {
+    strangers: Lobby,
+    holders: Mutex<HashMap<String, Lobby>>,
+}
+
+impl Lobbies {
+    fn of(&self, holder: &Identity) -> Lobby {
+        let mut holders = self.holders.lock().unwrap_or_else(PoisonError::into_inner);
+        holders.retain(|_, lobby| !lobby.is_empty());
+        holders
+            .entry(holder.to_string())
+            .or_insert_with(|| Lobby::new(CONNECTIONS_PER_HOLDER_MAX))
+            .clone()
+    }
+}
+
 struct Acceptor {
     listener: TcpListener,
     credentials: Credentials,
+    lobbies: Arc<Lobbies>,
     handshakes: JoinSet<Option<Connection>>,
 }
 
@@ -58,20 +85,21 @@ impl Acceptor {
     async fn next(&mut self) -> Connection {
         loop {
             tokio::select! {
+                biased;
                 Some(ended) = self.handshakes.join_next() => {
                     if let Ok(Some(connection)) = ended {
                         return connection;
                     }
                 }
-                accepted = self.listener.accept(), if self.handshakes.len() < HANDSHAKES_MAX => {
-                    match accepted {
-                        Ok((socket, address)) => {
-                            self.handshakes.spawn(admit(socket, address, self.credentials.clone()));
-                        }
-                        Err(error) => {
-                            tracing::warn!(%error, "cannot accept a connection");
-                            tokio::time::sleep(ACCEPT_PAUSE).await;
-                        }
+                accepted = self.listener.accept() => match accepted {
+                    Ok((socket, address)) => {
+                        let place = self.lobbies.strangers.enter().await;
+                        let (credentials, lobbies) = (self.credentials.clone(), self.lobbies.clone());
+                        self.handshakes.spawn(admit(socket, address, place, credentials, lobbies));
+                    }
+                    Err(error) => {
+                        tracing::warn!(%error, "cannot accept a connection");
+                        tokio::time::sleep(ACCEPT_PAUSE).await;
                     }
                 }
             }
@@ -82,9 +110,21 @@ impl Acceptor {
 async fn admit(
     socket: TcpStream,
     from: SocketAddr,
+    place: Place,
     credentials: Credentials,
+    lobbies: Arc<Lobbies>,
 ) -> Option<Connection> {
-    match tokio::time::timeout(HANDSHAKE_TIMEOUT, handshake(socket, from, &credentials)).await {
+    let shaking = async {
+        socket.readable().await?;
+        place.hold(HANDSHAKE_HOLD);
+        handshake(socket, from, &credentials, &lobbies).await
+    };
+    let shaken = tokio::select! {
+        biased;
+        shaken = tokio::time::timeout(HANDSHAKE_TIMEOUT, shaking) => shaken,
+        () = place.turned_out() => return None,
+    };
+    match shaken {
         Ok(Ok(connection)) => return Some(connection),
         Ok(Err(error)) if error.kind() == io::ErrorKind::InvalidData => {
             tracing::warn!(%from, %error, "refused a connection");
@@ -100,6 +140,7 @@ async fn handshake(
     socket: TcpStream,
     address: SocketAddr,
     credentials: &Credentials,
+    lobbies: &Lobbies,
 ) -> io::Result<Connection> {
     let refused = |cause: String| io::Error::new(io::ErrorKind::InvalidData, cause);
     socket.set_nodelay(true)?;
@@ -113,7 +154,18 @@ async fn handshake(
         return Err(refused(format!("the caller is of cluster {}", identity.cluster)));
     }
     // Only a change of authorities bears on whether this caller is still welcome.
-    let stream =
-        Retiring::new(stream, credentials.replaced(move |now| now.ca != material.contents.ca));
+    let replaced = credentials.replaced(move |now| now.ca != material.contents.ca);
+    let stream = match identity.role {
+        Role::Node(_) => Retiring::new(stream, replaced),
+        _ => {
+            let place = lobbies.of(&identity).enter().await;
+            Retiring::new(stream, async move {
+                tokio::select! {
+                    () = replaced => {}
+                    () = place.turned_out() => {}
+                }
+            })
+        }
+    };
     Ok(Connection { stream, peer: Peer { identity, serial, expires_at, address } })
 }

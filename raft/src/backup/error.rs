@@ -43,6 +43,11 @@ impl BackupError {
         BackupError::Io { path: path.to_owned(), cause: cause.to_string() }
     }
 
+    /// For a file that is as it was written, from a state that was not sound.
+    pub(super) fn spoilt(path: &Path, cause: &std::io::Error) -> BackupError {
+        BackupError::damaged(path, format!("the state in it fails its checks ({cause})"))
+    }
+
     pub(super) fn damaged(path: &Path, cause: impl fmt::Display) -> BackupError {
         BackupError::Damaged { path: path.to_owned(), cause: cause.to_string() }
     }

@@ -20,7 +20,7 @@ use prost::Message;
 use ring::digest::{Context, SHA256};
 use tempfile::NamedTempFile;
 
-use super::{BackupError, BackupInfo};
+use super::{Backup, BackupError, BackupInfo};
 use crate::data_dir::sync_dir;
 use crate::form::Form;
 use crate::version::Format;
@@ -168,6 +168,15 @@ impl NewBackupFile {
 
     pub fn append(&mut self, bytes: &[u8]) -> Result<(), BackupError> {
         self.partial.write_all(bytes).map_err(|error| BackupError::io(&self.path, error))
+    }
+
+    /// Like [`NewBackupFile::finish`], for bytes from a node of any version. It also verifies the
+    /// state in them, unless the system's temporary folder has no room for a copy.
+    pub fn finish_received(self) -> Result<BackupInfo, BackupError> {
+        match Backup::open(self.partial.path()) {
+            Err(BackupError::Damaged { cause, .. }) => Err(BackupError::damaged(&self.path, cause)),
+            _ => self.finish(),
+        }
     }
 
     pub fn finish(self) -> Result<BackupInfo, BackupError> {

@@ -69,14 +69,15 @@ impl Backup {
         let scratch = || Scratch::clear(unpacked.path().join("scratch")).map_err(no_room);
         // First the checksums alone, so that damage is never reported as trouble with the copy.
         file::read(path, |_| Ok(()))?;
-        let (mut unpacker, mut total_bytes) =
-            (Unpacker::new(scratch()?.reserve()).map_err(no_room)?, 0);
+        let (folder, mut total_bytes) = (scratch()?.reserve(), 0);
+        let mut unpacker = Unpacker::new(folder.path()).map_err(no_room)?;
         let mut info = file::read(path, |chunk| {
             total_bytes += chunk.data.len() as u64;
             unpacker.take(chunk).map_err(no_room)
         })?;
-        let (folder, root) =
-            (unpacker.finish(total_bytes).map_err(no_room)?, unpacked.path().join("state"));
+        unpacker.finish(total_bytes).map_err(no_room)?;
+        Store::verify(&folder).map_err(|cause| BackupError::spoilt(path, &cause))?;
+        let root = unpacked.path().join("state");
         Store::adopt(&root, folder.path()).map_err(no_room)?;
 
         let open = || {

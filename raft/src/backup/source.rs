@@ -54,7 +54,7 @@ impl BackupSource {
         Ok(BackupSource {
             expected_bytes: sizes.sum::<io::Result<u64>>()?,
             beginning: Some(file::beginning(&info, Format::of(progress.level))),
-            packer: Packer::new(folder, CHUNK_BYTES)?,
+            packer: Packer::new(folder, Vec::new())?,
             hash: Some(Context::new(&SHA256)),
             lock: None,
         })
@@ -92,7 +92,7 @@ impl BackupSource {
         let Some(mut hash) = self.hash.take() else { return Ok(None) };
         let piece = match self.beginning.take() {
             Some(beginning) => beginning,
-            None => match self.packer.next_chunk()? {
+            None => match self.packer.next_chunk(CHUNK_BYTES)? {
                 Some(chunk) => file::record(Kind::Chunk(chunk)),
                 None => {
                     let end = file::record(Kind::End(Nothing {}));

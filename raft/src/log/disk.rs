@@ -6,9 +6,9 @@ use std::path::Path;
 
 use bytes::Bytes;
 use pitlink_ledger::faults::{crash_point, planted};
-use rocksdb::{ColumnFamily, DB, DBRecoveryMode, ReadOptions, WriteBatch, WriteOptions};
+use pitlink_rocks::{Schema, Witness};
+use rocksdb::{ColumnFamily, DB, ReadOptions, WriteBatch};
 
-use super::witness::Witness;
 use crate::form::Form;
 use crate::rocks;
 use crate::types::{LogEntry, LogId, Vote};
@@ -28,7 +28,13 @@ pub(super) enum Change {
 
 pub(super) struct Disk {
     db: DB,
-    witness: Witness,
+    pub witness: Witness,
+}
+
+impl AsRef<DB> for Disk {
+    fn as_ref(&self) -> &DB {
+        &self.db
+    }
 }
 
 impl Disk {
@@ -37,11 +43,14 @@ impl Disk {
     }
 
     pub fn open(path: &Path, create: bool) -> io::Result<Disk> {
+        let (db, witness) = Disk::schema(create).open_witnessed(path)?;
+        Ok(Disk { db, witness })
+    }
+
+    pub fn schema(create: bool) -> Schema {
         let mut options = rocks::options();
         options.create_if_missing(create);
         options.create_missing_column_families(create);
-        // The default mode stops at a bad checksum without a word, and drops all that follows.
-        options.set_wal_recovery_mode(DBRecoveryMode::TolerateCorruptedTailRecords);
         options.set_track_and_verify_wals_in_manifest(true);
         options.set_write_buffer_size(8 << 20);
         options.set_max_total_wal_size(32 << 20);
@@ -49,10 +58,7 @@ impl Disk {
         table.set_block_size(32 << 10);
         table.set_block_cache(&rocksdb::Cache::new_lru_cache(1 << 20));
         options.set_block_based_table_factory(&table);
-        let db = DB::open_cf_with_opts(&options, path, [(ENTRIES, options.clone())]);
-        let db = db.map_err(io::Error::other)?;
-        let witness = Witness::open(path, db.latest_sequence_number())?;
-        Ok(Disk { db, witness })
+        Schema { families: vec![(ENTRIES, options.clone())], options }
     }
 
     fn entries(&self) -> &ColumnFamily {
@@ -105,14 +111,12 @@ impl Disk {
         if let Some(committed) = committed {
             batch.put(COMMITTED, committed.encode());
         }
-        let mut options = WriteOptions::default();
         if changes.is_empty() || planted("no-sync") {
-            return self.db.write_opt(batch, &options).map_err(io::Error::other);
+            return self.witness.write(&self.db, batch, false);
         }
-        options.set_sync(true);
         crash_point("before-log-sync");
-        self.db.write_opt(batch, &options).map_err(io::Error::other)?;
+        self.witness.write(&self.db, batch, true)?;
         crash_point("after-log-sync");
-        self.witness.note(self.db.latest_sequence_number())
+        Ok(())
     }
 }

@@ -12,7 +12,6 @@ mod outline;
 mod reader;
 #[cfg(test)]
 mod tests;
-mod witness;
 mod writer;
 
 use std::io;
@@ -104,6 +103,34 @@ impl OpenLog {
     /// Makes a new log go on from a state that has applied `last`.
     pub fn begin_after(self, last: LogId) -> io::Result<()> {
         self.disk.write(&[Change::Purge { from: 0, upto: last }], Some(last))
+    }
+
+    /// Like [`OpenLog::open`], once every block has been read.
+    pub fn open_verified(path: &Path) -> io::Result<OpenLog> {
+        drop(OpenLog::open(path, false)?);
+        Disk::schema(false).verify(path, &mut pitlink_rocks::unpaced)?;
+        OpenLog::open(path, false)
+    }
+
+    pub fn last(&self) -> Option<LogId> {
+        self.outline.last
+    }
+
+    /// Makes it go on from another node's state, which has applied `last` and all that was purged
+    /// here. What follows `last` stays only if the log has that very entry. No vote is taken back.
+    pub fn follow(self, last: LogId, vote: Vote) -> io::Result<()> {
+        let mut agrees = self.purged() == Some(last);
+        self.disk.scan(last.index..last.index + 1, |entry| {
+            agrees = entry.log_id == last;
+            Ok(())
+        })?;
+        let vote = self.outline.vote.filter(|own| own.leader_id >= vote.leader_id).unwrap_or(vote);
+        let mut changes = vec![Change::Vote(vote)];
+        if !agrees {
+            changes.push(Change::Truncate(last.index..u64::MAX));
+            changes.push(Change::Purge { from: 0, upto: last });
+        }
+        self.disk.write(&changes, self.committed.max(Some(last)))
     }
 
     /// Hands over the entries from index `from` that are known to be committed.

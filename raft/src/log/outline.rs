@@ -33,7 +33,7 @@ pub(super) struct Outline {
     /// The last entries of the log.
     cache: VecDeque<LogEntry>,
     /// Entries below this index are on disk.
-    written: u64,
+    pub written: u64,
 }
 
 impl Outline {

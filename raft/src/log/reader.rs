@@ -7,10 +7,11 @@ use std::sync::Arc;
 
 use futures_util::{Stream, TryStreamExt, stream};
 use openraft::RaftLogReader;
+use pitlink_rocks::Pace;
 
-use super::Log;
+use super::{Disk, Log};
 use crate::rocks::blocking;
-use crate::types::{LogEntry, Types, Vote};
+use crate::types::{LogEntry, LogId, Types, Vote};
 
 /// The most that one message to a follower carries, unless a single entry is larger.
 const MESSAGE_BYTES: u64 = 256 << 10;
@@ -27,6 +28,27 @@ impl LogReader {
     /// The lowest index from which the entries before `end` fit in `bytes`.
     pub fn reach_back(&self, end: u64, bytes: u64) -> u64 {
         self.0.outline().reach_back(end, bytes)
+    }
+
+    /// The vote as it is synced, and the last entry.
+    pub fn extent(&self) -> (Option<Vote>, Option<LogId>) {
+        let outline = self.0.outline();
+        (outline.vote, outline.last)
+    }
+
+    /// The entries below this index are synced, or in a snapshot.
+    pub fn written(&self) -> u64 {
+        self.0.outline().written
+    }
+
+    /// It blocks.
+    pub fn scrub(&self, pace: Pace) -> io::Result<()> {
+        self.0.disk.scrub(&Disk::schema(false), pace)
+    }
+
+    /// It blocks.
+    pub fn require_in_place(&self) -> io::Result<()> {
+        self.0.disk.with(|disk| disk.witness.require_in_place())
     }
 
     async fn read(&self, wanted: Range<u64>, bytes: u64) -> io::Result<Vec<LogEntry>> {

@@ -1,6 +1,7 @@
 //! This node's connections to the other members.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
@@ -14,21 +15,25 @@ use tonic::service::interceptor::InterceptedService;
 use tonic::transport::Channel;
 use tonic::{Request, Status};
 
-use super::{LIFE_HEADER, MESSAGE_BYTES_MAX};
+use super::{HEARD_HEADER, LIFE_HEADER, MESSAGE_BYTES_MAX};
 use crate::Member;
 use crate::state::Store;
 
 /// Longer than an attempt to connect, which stalls if no call is waiting for it.
 const VISIT_TIMEOUT: Duration = Duration::from_secs(4);
 
-pub(crate) type Client = PeerServiceClient<InterceptedService<Channel, NameLife>>;
+pub(crate) type Client = PeerServiceClient<InterceptedService<Channel, Headers>>;
 
 #[derive(Clone)]
-pub(crate) struct NameLife(Arc<Store>);
+pub(crate) struct Headers {
+    store: Arc<Store>,
+    heard: Arc<AtomicU64>,
+}
 
-impl Interceptor for NameLife {
+impl Interceptor for Headers {
     fn call(&mut self, mut request: Request<()>) -> Result<Request<()>, Status> {
-        request.metadata_mut().insert(LIFE_HEADER, self.0.life().0.into());
+        request.metadata_mut().insert(LIFE_HEADER, self.store.life().0.into());
+        request.metadata_mut().insert(HEARD_HEADER, self.heard.load(Ordering::Relaxed).into());
         Ok(request)
     }
 }
@@ -38,17 +43,27 @@ impl Interceptor for NameLife {
 pub(crate) enum Lane {
     /// Heartbeats, votes and other small calls.
     Control,
-    /// Entries from the leader, and batches to it.
+    /// Batches to the leader.
+    Batches,
+    /// Entries from the leader. On a slow line a ping waits behind them, so it is patient with those,
+    /// and whoever uses it must [`Directory::hang_up`] when it makes no progress.
     Entries,
 }
 
-type Clients = HashMap<(NodeId, Lane), (Address, Client)>;
+#[derive(Default)]
+struct Known {
+    /// By the latest membership. Raft's own tasks go on with the member as they first saw it.
+    address: Option<Address>,
+    clients: HashMap<Lane, Client>,
+    /// How many committed entries it is known to have synced.
+    heard: Arc<AtomicU64>,
+}
 
 pub(crate) struct Directory {
     credentials: Credentials,
     dial: BTreeMap<NodeId, Address>,
-    life: NameLife,
-    clients: Mutex<Clients>,
+    store: Arc<Store>,
+    members: Mutex<HashMap<NodeId, Known>>,
 }
 
 impl Directory {
@@ -57,45 +72,71 @@ impl Directory {
         dial: BTreeMap<NodeId, Address>,
         store: Arc<Store>,
     ) -> Directory {
-        Directory { credentials, dial, life: NameLife(store), clients: Mutex::default() }
+        Directory { credentials, dial, store, members: Mutex::default() }
     }
 
-    fn clients(&self) -> MutexGuard<'_, Clients> {
-        self.clients.lock().unwrap_or_else(PoisonError::into_inner)
+    fn members(&self) -> MutexGuard<'_, HashMap<NodeId, Known>> {
+        self.members.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn client(&self, member: &Member, lane: Lane) -> Client {
-        let mut clients = self.clients();
-        if let Some((address, client)) = clients.get(&(member.id, lane))
-            && *address == member.address
-        {
+        let mut members = self.members();
+        let known = members.entry(member.id).or_default();
+        if let Some(client) = known.clients.get(&lane) {
             return client.clone();
         }
-        let client = self.unshared_client(member);
-        clients.insert((member.id, lane), (member.address.clone(), client.clone()));
+        let client = self.connect(member, known, lane);
+        known.clients.insert(lane, client.clone());
         client
     }
 
     pub fn unshared_client(&self, member: &Member) -> Client {
-        let address = self.dial.get(&member.id).unwrap_or(&member.address);
-        let channel = tls::channel(address, &self.credentials, Some(member.id));
-        PeerServiceClient::with_interceptor(channel, self.life.clone())
+        self.connect(member, self.members().entry(member.id).or_default(), Lane::Control)
+    }
+
+    fn connect(&self, member: &Member, known: &mut Known, lane: Lane) -> Client {
+        let own = known.address.get_or_insert_with(|| member.address.clone());
+        let channel = if lane == Lane::Entries { tls::patient_channel } else { tls::channel };
+        let channel =
+            channel(self.dial.get(&member.id).unwrap_or(own), &self.credentials, Some(member.id));
+        let headers = Headers { store: self.store.clone(), heard: known.heard.clone() };
+        PeerServiceClient::with_interceptor(channel, headers)
             .max_decoding_message_size(MESSAGE_BYTES_MAX)
     }
 
-    /// Closes the connections to all but `members`.
-    pub fn retain(&self, members: &[Member]) {
-        self.clients().retain(|(id, _), _| members.iter().any(|member| member.id == *id));
+    /// The next call on that lane makes a new connection.
+    pub fn hang_up(&self, member: NodeId, lane: Lane) {
+        self.members().get_mut(&member).map(|known| known.clients.remove(&lane));
     }
 
-    /// Calls each member on both lanes, so that an election finds the connections open, and logs
+    pub fn heard(&self, member: NodeId) -> u64 {
+        self.members().get(&member).map_or(0, |known| known.heard.load(Ordering::Relaxed))
+    }
+
+    pub fn note_kept(&self, member: NodeId, entries: u64) {
+        self.members().get(&member).map(|known| known.heard.fetch_max(entries, Ordering::Relaxed));
+    }
+
+    /// Closes the connections to all but `members`, and to those that have moved.
+    pub fn retain(&self, members: &[Member]) {
+        self.members().retain(|id, known| {
+            let Some(member) = members.iter().find(|member| member.id == *id) else { return false };
+            if known.address.replace(member.address.clone()).as_ref() != Some(&member.address) {
+                known.clients.clear();
+            }
+            true
+        });
+    }
+
+    /// Calls each member on every lane, so that an election finds the connections open, and logs
     /// those that have left or joined `unreachable`.
     pub async fn visit(&self, members: &[Member], unreachable: &mut BTreeSet<NodeId>) {
         self.retain(members);
         unreachable.retain(|id| members.iter().any(|member| member.id == *id));
         let visits = members.iter().map(|member| async move {
-            let (control, _) =
-                tokio::join!(self.call(member, Lane::Control), self.call(member, Lane::Entries));
+            let call = |lane| self.call(member, lane);
+            let (control, ..) =
+                tokio::join!(call(Lane::Control), call(Lane::Batches), call(Lane::Entries));
             (member.id, control)
         });
         for (node, answer) in join_all(visits).await {
@@ -115,6 +156,8 @@ impl Directory {
         let mut client = self.client(member, lane);
         let answer =
             tokio::time::timeout(VISIT_TIMEOUT, client.report(pb::ReportRequest::default())).await;
-        answer.map_err(|_| Status::deadline_exceeded("it timed out"))?.map(drop)
+        let report = answer.map_err(|_| Status::deadline_exceeded("it timed out"))??;
+        self.note_kept(member.id, report.into_inner().kept);
+        Ok(())
     }
 }

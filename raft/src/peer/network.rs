@@ -1,11 +1,10 @@
 //! The calls that openraft makes on other members.
 
 use std::future::ready;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use futures_util::{FutureExt, Stream, StreamExt, TryStreamExt};
-use openraft::RaftNetworkFactory;
 use openraft::base::{BoxFuture, BoxStream};
 use openraft::errors::{RPCError, ReplicationClosed, StreamingError, Unreachable};
 use openraft::network::{
@@ -14,6 +13,7 @@ use openraft::network::{
 use openraft::raft::{
     SnapshotResponse, TransferLeaderRequest, TransferLeaderResponse, VoteRequest, VoteResponse,
 };
+use openraft::{LogIdOptionExt, RaftNetworkFactory};
 use pitlink_ledger::NodeId;
 use pitlink_proto::pb;
 use tonic::Status;
@@ -35,8 +35,13 @@ const SILENCE_CHECK_INTERVAL: Duration = Duration::from_millis(50);
 
 type Called<T> = Result<T, RPCError<Types>>;
 
+/// Takes a member's word on how many committed entries this node had synced.
+pub(crate) type Overhear = Box<dyn Fn(NodeId, u64) -> Result<(), Status> + Send + Sync>;
+
 #[derive(Clone)]
 pub(crate) struct Network {
+    /// Set as soon as Raft runs.
+    pub overhear: Arc<OnceLock<Overhear>>,
     pub directory: Arc<Directory>,
     pub condition: Arc<Condition>,
     pub transfers: Transfers,
@@ -77,7 +82,12 @@ impl Line {
     async fn heartbeat(&self, append: Append) -> Result<Appended, Status> {
         let request = pb::HeartbeatRequest { append: Some(append.to_message()) };
         let response = self.client(Lane::Control)?.heartbeat(request).await?;
-        Ok(Appended::required(response.into_inner().append)?)
+        let appended = Appended::required(response.into_inner().append)?;
+        if let Ok(matched) = appended {
+            let kept = matched.min(append.leader_commit).next_index();
+            self.network.directory.note_kept(self.member()?.id, kept);
+        }
+        Ok(appended)
     }
 
     async fn canvass(
@@ -92,7 +102,9 @@ impl Line {
             succession: asked.leadership_transfer,
         };
         let response = self.client(Lane::Control)?.canvass(request).await?;
-        let pb::CanvassResponse { vote, last, granted } = response.into_inner();
+        let pb::CanvassResponse { vote, last, granted, heard } = response.into_inner();
+        let member = self.member()?.id;
+        self.network.overhear.get().map_or(Ok(()), |overhear| overhear(member, heard))?;
         Ok(VoteResponse::new(Vote::required(vote)?, LogId::optional(last)?, granted))
     }
 }
@@ -113,7 +125,14 @@ impl NetStreamAppend<Types> for Line {
             } else {
                 let condition = line.network.condition.clone();
                 let input = input.take_while(move |_| ready(condition.check_may_send().is_ok()));
-                pipeline::replicate(line.client(Lane::Entries).map_err(unreachable)?, input).boxed()
+                let member = line.member().map_err(unreachable)?.id;
+                let hang_up = move |status: &Status| {
+                    if status.code() == tonic::Code::DeadlineExceeded {
+                        line.network.directory.hang_up(member, Lane::Entries);
+                    }
+                };
+                let client = line.client(Lane::Entries).map_err(unreachable)?;
+                pipeline::replicate(client, input).inspect_err(hang_up).boxed()
             };
             Ok(answers.map_err(unreachable).boxed())
         }
@@ -165,7 +184,7 @@ impl NetSnapshot<Types> for Line {
         cancel: impl Future<Output = ReplicationClosed> + Send + 'static,
         _: RPCOption,
     ) -> Result<SnapshotResponse<Types>, StreamingError<Types>> {
-        let Network { directory, condition, transfers, chunk_bytes } = &self.network;
+        let Network { directory, condition, transfers, chunk_bytes, .. } = &self.network;
         let member = self.member().map_err(unreachable)?;
         let send = async {
             let client = directory.unshared_client(member);

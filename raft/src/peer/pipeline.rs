@@ -3,7 +3,6 @@
 //! openraft's stream of requests holds a lock while it waits. It is therefore polled here, in the
 //! replication task, and not handed to the connection, which might keep it after the call has failed.
 
-use std::collections::VecDeque;
 use std::time::Duration;
 
 use futures_util::stream::{self, BoxStream};
@@ -18,13 +17,13 @@ use super::Client;
 use super::messages::{Append, Appended};
 use crate::form::Form;
 use crate::log::weight;
+use crate::window::Window;
 
 const WINDOW_REQUESTS: usize = 512;
-const WINDOW_BYTES: u64 = 4 << 20;
 /// How long the oldest request may go unanswered, beyond the time that its bytes take. This finds a
 /// follower that answers pings but whose disk hangs.
 const PATIENCE: Duration = Duration::from_secs(3);
-const SLOWEST_BYTES_PER_MILLISECOND: u64 = 128;
+const SLOWEST_BYTES_PER_MILLISECOND: u64 = 48;
 
 struct Pipeline<S> {
     /// Gone once it has ended.
@@ -33,9 +32,7 @@ struct Pipeline<S> {
     responses: BoxStream<'static, Result<pb::AppendResponse, Status>>,
     /// The call is made with the first request, which openraft delays when it backs off.
     called: bool,
-    /// The weight of each unanswered request, oldest first.
-    unanswered: VecDeque<u64>,
-    unanswered_bytes: u64,
+    window: Window,
     progressed_at: Instant,
 }
 
@@ -54,8 +51,7 @@ where
         requests,
         responses: stream::once(call).map_ok(tonic::Response::into_inner).try_flatten().boxed(),
         called: false,
-        unanswered: VecDeque::new(),
-        unanswered_bytes: 0,
+        window: Window::new(),
         progressed_at: Instant::now(),
     };
     stream::try_unfold(pipeline, |mut pipeline| async move {
@@ -65,10 +61,9 @@ where
 
 impl<S: Stream<Item = Append> + Unpin> Pipeline<S> {
     async fn next_answer(&mut self) -> Result<Option<Appended>, Status> {
-        while self.input.is_some() || !self.unanswered.is_empty() {
-            let room =
-                self.unanswered.len() < WINDOW_REQUESTS && self.unanswered_bytes < WINDOW_BYTES;
-            let oldest = self.unanswered.front().copied();
+        while self.input.is_some() || self.window.unanswered() > 0 {
+            let room = self.window.unanswered() < WINDOW_REQUESTS && self.window.has_room();
+            let oldest = self.window.oldest_bytes();
             let transit =
                 Duration::from_millis(oldest.unwrap_or(0) / SLOWEST_BYTES_PER_MILLISECOND);
             let input = self.input.as_mut().filter(|_| room);
@@ -89,12 +84,10 @@ impl<S: Stream<Item = Append> + Unpin> Pipeline<S> {
     }
 
     fn send(&mut self, request: &Append) {
-        if self.unanswered.is_empty() {
+        if self.window.unanswered() == 0 {
             self.progressed_at = Instant::now();
         }
-        let bytes = request.entries.iter().map(weight).sum();
-        self.unanswered.push_back(bytes);
-        self.unanswered_bytes += bytes;
+        self.window.sent(request.entries.iter().map(weight).sum(), Instant::now().into_std());
         self.called = true;
         // The queue is as long as the window, so it fails only once the call has ended, and then the
         // responses say why.
@@ -107,10 +100,9 @@ impl<S: Stream<Item = Append> + Unpin> Pipeline<S> {
     ) -> Result<Appended, Status> {
         let response =
             response.ok_or_else(|| Status::aborted("the follower ended the stream"))??;
-        let bytes = self.unanswered.pop_front();
-        self.unanswered_bytes -=
-            bytes.ok_or_else(|| Status::internal("an answer to no request"))?;
         self.progressed_at = Instant::now();
+        let answered = self.window.answered(self.progressed_at.into_std());
+        answered.ok_or_else(|| Status::internal("an answer to no request"))?;
         Ok(Appended::from_message(response)?)
     }
 }

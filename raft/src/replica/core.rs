@@ -1,5 +1,6 @@
 //! What a replica's handles, tasks and peer service share, and how a call finds the leader.
 
+use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
@@ -15,6 +16,7 @@ use tonic::Status;
 use super::findings::Comparisons;
 use crate::batch::{Batch, Tag};
 use crate::condition::{Condition, Stopwatch};
+use crate::damage::Damage;
 use crate::log::LogReader;
 use crate::peer::{Client, Directory, Lane};
 use crate::state::{Raft, Store};
@@ -27,6 +29,7 @@ const RETRY_PAUSE_MAX: Duration = Duration::from_millis(50);
 
 pub(crate) struct Core {
     pub id: NodeId,
+    pub dir: PathBuf,
     pub raft: Raft,
     pub store: Arc<Store>,
     pub log: LogReader,
@@ -43,6 +46,8 @@ pub(crate) struct Core {
     pub comparisons: Comparisons,
     pub stopping: CancellationToken,
     pub cause: OnceLock<Fault>,
+    pub damage: OnceLock<Damage>,
+    pub chunk_bytes: usize,
 }
 
 /// The cluster as this node last heard of it.
@@ -94,6 +99,7 @@ impl Core {
     pub(super) fn stop(&self, cause: Fault) {
         self.cause.get_or_init(|| cause);
         self.stopping.cancel();
+        self.store.scrub.stop();
     }
 
     /// Raft itself sets no deadline: a leader without a quorum lets its callers wait.

@@ -1,4 +1,4 @@
-//! Adding, promoting and removing members, one at a time, on the leader.
+//! Adding, promoting, moving and removing members, one at a time, on the leader.
 //!
 //! A node joins as a learner, which counts in no quorum, and gets its vote once it has caught up.
 //! Voters change through a joint configuration. The applied state remembers every id that has left.
@@ -11,6 +11,7 @@ use openraft::raft::Precondition;
 use pitlink_ledger::NodeId;
 use pitlink_proto::pb::change_members_request::Kind as Asked;
 use pitlink_proto::pb::change_members_response::Kind as Answered;
+use pitlink_proto::tls::Address;
 use pitlink_proto::{Malformed, pb};
 use tokio::time::{Instant, timeout};
 use tonic::Status;
@@ -56,6 +57,20 @@ impl Replica {
     /// Gives a learner a vote, unless it is away or behind.
     pub async fn promote(&self, id: NodeId, deadline: Instant) -> Result<(), MembershipError> {
         self.change(id, Asked::Promote(id.0), deadline).await
+    }
+
+    /// Gives a member another address. A node that answers there under another id is refused by
+    /// every handshake, so a wrong address can do no more than cut the member off.
+    pub async fn move_member(
+        &self,
+        id: NodeId,
+        address: &Address,
+        deadline: Instant,
+    ) -> Result<(), MembershipError> {
+        let member = self.0.core.view().member(id).cloned();
+        let member = member.ok_or(MembershipError::NotAMember(id))?;
+        let moved = Member { address: address.clone(), ..member };
+        self.change(id, Asked::Relocate(moved.to_message()), deadline).await
     }
 
     /// Removes a voter or learner for good. A leader hands over first.
@@ -114,6 +129,7 @@ impl Core {
         }
         let step = match asked {
             Asked::Add(member) => self.plan_addition(&view, Member::from_message(member)?),
+            Asked::Relocate(member) => plan_move(&view, Member::from_message(member)?),
             Asked::Promote(id) => self.plan_promotion(&view, NodeId(id)).await,
             Asked::Remove(id) => self.plan_removal(&view, NodeId(id)).await?,
         };
@@ -209,5 +225,16 @@ impl Core {
             return Step::Refuse(pb::MemberObstacle::NoQuorumLeft);
         }
         Step::Change(ChangeMembers::ReplaceAllVoters(voters))
+    }
+}
+
+/// Members may pass through each other's addresses while they all move, so none is refused as taken.
+fn plan_move(view: &View, member: Member) -> Step {
+    match view.member(member.id) {
+        None => Step::Refuse(pb::MemberObstacle::NotAMember),
+        Some(present) if *present == member => Step::AlreadyDone,
+        Some(_) => {
+            Step::Change(ChangeMembers::SetNodes(BTreeMap::from([(member.id, Some(member))])))
+        }
     }
 }

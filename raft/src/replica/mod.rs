@@ -12,6 +12,7 @@ mod start;
 mod status;
 pub(crate) mod storage;
 mod upgrade;
+mod upkeep;
 mod watchdog;
 
 use std::sync::Arc;

@@ -163,7 +163,7 @@ async fn apply(core: &Core, tag: Tag, commands: Bytes) -> Answers {
     let mut waiter = core.store.waiters.wait_for(tag);
     loop {
         let committed = async {
-            let index = core.ask_leader(Lane::Entries, |leader| {
+            let index = core.ask_leader(Lane::Batches, |leader| {
                 let commands = commands.clone();
                 async move {
                     match leader {

@@ -15,10 +15,10 @@ use tokio_util::sync::CancellationToken;
 use super::core::Core;
 use super::proposer::Proposer;
 use super::storage::Storage;
-use super::{Replica, Shared, comparison, watchdog};
+use super::{Replica, Shared, comparison, upkeep, watchdog};
 use crate::condition::Condition;
 use crate::metrics::Metrics;
-use crate::peer::{Directory, Network};
+use crate::peer::{Directory, Network, Overhear};
 use crate::snapshot::policy::{self, Transfers};
 use crate::state::Raft;
 use crate::{Clock, Observer, Settings, StartError};
@@ -49,11 +49,13 @@ impl Replica {
             let storage = Storage::open(&path, &cluster, id, told, fsync)?;
             Ok::<_, StartError>((storage, Arc::new(Clock::open(path.join("clock")))))
         });
-        let (Storage { log, machine, store, threads }, clock) =
+        let (Storage { log, machine, store, mut threads }, clock) =
             opened.await.map_err(|e| failed(e.to_string()))??;
         let directory = Arc::new(Directory::new(credentials, dial, store.clone()));
         let (condition, transfers) = (Arc::<Condition>::default(), Transfers::default());
+        let overhear = Arc::<OnceLock<Overhear>>::default();
         let network = Network {
+            overhear: overhear.clone(),
             directory: directory.clone(),
             condition: condition.clone(),
             transfers: transfers.clone(),
@@ -70,6 +72,7 @@ impl Replica {
 
         let core = Arc::new(Core {
             id,
+            dir: data_dir.clone(),
             raft,
             store,
             log: reader.clone(),
@@ -84,7 +87,16 @@ impl Replica {
             comparisons: Default::default(),
             stopping: CancellationToken::new(),
             cause: OnceLock::new(),
+            damage: OnceLock::new(),
+            chunk_bytes: snapshots.chunk_bytes,
         });
+        let hearer = Arc::downgrade(&core);
+        overhear.get_or_init(|| {
+            Box::new(move |member, heard| {
+                hearer.upgrade().map_or(Ok(()), |it| it.hear(member, heard))
+            })
+        });
+        let scrubbing = upkeep::start_scrub(core.clone()).map(|it| threads.handles.push(it));
         let (proposer, proposing) = Proposer::new(core.clone(), commit);
         tokio::spawn(core.stopping.clone().run_until_cancelled_owned(proposing));
         let tended = core.clone();
@@ -96,6 +108,7 @@ impl Replica {
                 () = visit_members(core) => {}
                 () = finish_changes(core) => {}
                 () = save_clock(core) => {}
+                () = upkeep::watch_folder(&tended) => {}
                 () = watchdog::run(core) => {}
                 () = comparison::run(core) => {}
                 _ = policy::run(&core.raft, reader, snapshots, transfers) => {}
@@ -111,9 +124,10 @@ impl Replica {
             Replica(Arc::new(Shared { core, proposer, threads: Mutex::new(Some(threads)) }));
 
         // Raft's first metrics come before its first answer; until then it seems to have no members.
-        if let Err(fatal) = replica.0.core.raft.is_initialized().await {
+        let running = replica.0.core.raft.is_initialized().await.map_err(|it| it.to_string());
+        if let Err(cause) = running.and(scrubbing.map_err(|it| it.to_string())) {
             replica.shutdown().await;
-            return Err(failed(fatal.to_string()));
+            return Err(failed(cause));
         }
         Ok(replica)
     }

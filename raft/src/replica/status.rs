@@ -13,6 +13,7 @@ use tokio::time::{Instant, timeout_at};
 
 use super::Replica;
 use super::core::Core;
+use super::upkeep::OUT_OF_SERVICE;
 use crate::form::Form;
 use crate::peer::Lane;
 use crate::types::LogId;
@@ -78,6 +79,13 @@ pub struct Report {
 #[error("{0}")]
 pub struct Unreachable(pub String);
 
+impl Unreachable {
+    /// Whether it runs, and waits to be healed.
+    pub fn is_damaged(&self) -> bool {
+        self.0.starts_with(OUT_OF_SERVICE)
+    }
+}
+
 impl Replica {
     pub fn status(&self) -> Status {
         self.0.core.status()
@@ -102,7 +110,8 @@ impl Replica {
         let core = &*self.0.core;
         let ask = async |MemberStatus { member, voter, .. }| {
             let answer = match member.id == core.id {
-                true => Ok(core.report(request)),
+                true => (core.check_not_damaged().map(|()| core.report(request)))
+                    .map_err(|status| Unreachable(status.message().to_owned())),
                 false => ask(core, &member, request, deadline).await,
             };
             let roster = answer.as_ref().ok().filter(|_| request.builds).map(roster);
@@ -141,7 +150,7 @@ fn roster(report: &pb::ReportResponse) -> Roster {
 
 impl Core {
     pub(crate) fn report(&self, request: pb::ReportRequest) -> pb::ReportResponse {
-        let mut report = self.status().to_message();
+        let mut report = pb::ReportResponse { kept: self.kept(), ..self.status().to_message() };
         if request.builds {
             let Roster { build, agents, attendants } = self.observer.roster();
             report.attendants = attendants.to_wire();
@@ -240,6 +249,7 @@ impl Form for Status {
             build: None,
             agents: Vec::new(),
             attendants: Vec::new(),
+            kept: 0,
         }
     }
 

@@ -7,6 +7,7 @@ use std::thread::JoinHandle;
 use pitlink_ledger::{ClusterName, NodeId};
 use prometheus::Histogram;
 
+use crate::damage::Damage;
 use crate::data_dir::{DataDir, Ticket};
 use crate::log::{LogStore, OpenLog};
 use crate::scratch::Scratch;
@@ -22,7 +23,7 @@ pub(crate) struct Storage {
 
 /// The threads that own the databases, and the lock on their folder.
 pub(crate) struct Threads {
-    handles: [JoinHandle<()>; 2],
+    pub handles: Vec<JoinHandle<()>>,
     _dir: DataDir,
 }
 
@@ -35,6 +36,9 @@ impl Storage {
         fsync: Histogram,
     ) -> Result<Storage, StartError> {
         let mut dir = DataDir::open(path, cluster, id)?;
+        if let Some(Damage { cause, .. }) = Damage::noted(path) {
+            return Err(StartError::Damaged { dir: path.to_owned(), cause });
+        }
         let (log_path, state_path, create) = (dir.log(), dir.state(), dir.ticket.is_some());
         let in_log = |error| StartError::storage(&log_path, error);
         let in_state = |error| StartError::storage(&state_path, error);
@@ -69,7 +73,7 @@ impl Storage {
             log,
             machine,
             store,
-            threads: Threads { handles: [writer, applier], _dir: dir },
+            threads: Threads { handles: vec![writer, applier], _dir: dir },
         })
     }
 }

@@ -1,17 +1,19 @@
 //! Snapshots: how the log is kept short, and how a node that is too far behind catches up.
 //!
 //! The state's database already is a snapshot, so taking one only flushes it. Files are gathered
-//! when a follower needs them and has answered: a RocksDB checkpoint, sent in checksummed chunks
-//! into a scratch folder there, opened and checked, and then switched in with one rename.
+//! when a follower needs them and has answered: a RocksDB checkpoint, verified, sent in checksummed
+//! chunks, verified again, and then switched in with one rename.
 //!
 //! A checkpoint is newer than the snapshot that Raft asked to send. That is harmless: the leader
 //! goes on from the older index, and the follower skips the entries that it has.
 //!
-//! An interrupted transfer starts again from the beginning. Its two ends are `peer::snapshot` and
-//! `replica::service::snapshot`.
+//! The receiver keeps what came of a transfer that broke off. RocksDB never changes a table file, so
+//! the next transfer passes over what is there, if it hashes alike.
 
 mod chunks;
 pub(crate) mod policy;
+pub(crate) mod receiving;
+pub(crate) mod sending;
 #[cfg(test)]
 mod tests;
 

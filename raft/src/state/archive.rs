@@ -51,7 +51,7 @@ impl Archive {
                 found.push(T::from_bytes(row).map_err(|error| unreadable(key, &error))?);
                 rows.prev();
             }
-            rows.status().map_err(io::Error::other)?;
+            rows.status().map_err(pitlink_rocks::classified)?;
             Ok(found)
         })
     }
@@ -103,7 +103,7 @@ impl Archive {
                 }
                 rows.next();
             }
-            rows.status().map_err(io::Error::other)?;
+            rows.status().map_err(pitlink_rocks::classified)?;
             Ok(page)
         })
     }

@@ -10,6 +10,7 @@ use pitlink_ledger::{
     Changes, Command, Head, Ledger, Level, Regime, Stored, Supplement, Timestamp,
 };
 use pitlink_proto::{Malformed, Record, pb};
+use pitlink_rocks::{Schema, classified};
 use prost::Message;
 use rocksdb::checkpoint::Checkpoint;
 use rocksdb::{
@@ -44,8 +45,22 @@ pub(crate) struct Loaded {
     pub lineage: Lineage,
 }
 
+impl AsRef<DB> for Database {
+    fn as_ref(&self) -> &DB {
+        &self.db
+    }
+}
+
 impl Database {
     pub fn open(path: &Path, create: bool) -> io::Result<Database> {
+        Ok(Database::over(Database::schema(create).open(path)?))
+    }
+
+    pub(super) fn over(db: DB) -> Database {
+        Database { db, unwritten: Mutex::default(), torn: AtomicBool::default() }
+    }
+
+    pub(super) fn schema(create: bool) -> Schema {
         let mut options = rocks::options();
         options.create_if_missing(create);
         options.create_missing_column_families(create);
@@ -70,11 +85,7 @@ impl Database {
             options.set_block_based_table_factory(&table);
             (name, options)
         });
-        Ok(Database {
-            db: DB::open_cf_with_opts(&options, path, families).map_err(io::Error::other)?,
-            unwritten: Mutex::default(),
-            torn: AtomicBool::default(),
-        })
+        Schema { options, families: families.into() }
     }
 
     pub(super) fn family(&self, name: &str) -> &ColumnFamily {
@@ -87,7 +98,7 @@ impl Database {
         key: &[u8],
         decode: impl FnOnce(&[u8]) -> Result<T, Malformed>,
     ) -> io::Result<Option<T>> {
-        let row = self.db.get_pinned_cf(self.family(family), key).map_err(io::Error::other)?;
+        let row = self.db.get_pinned_cf(self.family(family), key).map_err(classified)?;
         row.map(|row| decode(&row).map_err(|error| unreadable(key, &error))).transpose()
     }
 
@@ -128,16 +139,22 @@ impl Database {
                 level,
             })
         })?;
-        let membership = self.get(HOT, keys::MEMBERSHIP, |row| AppliedMembership::decode(row))?;
+        let (membership, lineage) = self.members()?;
         let supplement = self.get(HOT, keys::SUPPLEMENT, |row| Supplement::from_bytes(row))?;
         let ledger = Ledger::restore(stored, self)
             .and_then(|ledger| ledger.under(regime, supplement.unwrap_or_default(), self));
         Ok(Loaded {
             ledger: ledger.map_err(io::Error::other)?,
             progress: progress.unwrap_or_default(),
-            membership: membership.unwrap_or_default(),
-            lineage: self.get(HOT, keys::LINEAGE, Lineage::decode)?.unwrap_or_default(),
+            membership,
+            lineage,
         })
+    }
+
+    pub(super) fn members(&self) -> io::Result<(AppliedMembership, Lineage)> {
+        let membership = self.get(HOT, keys::MEMBERSHIP, |row| AppliedMembership::decode(row))?;
+        let lineage = self.get(HOT, keys::LINEAGE, Lineage::decode)?;
+        Ok((membership.unwrap_or_default(), lineage.unwrap_or_default()))
     }
 
     /// Applies commands as the log entry `applied`. Returns their answers, what they changed, and
@@ -225,7 +242,7 @@ impl Database {
     /// Makes a database at `path` from hard links to this one's files, as of one log index.
     pub(super) fn checkpoint(&self, path: &Path) -> io::Result<()> {
         let checkpoint = Checkpoint::new(&self.db).map_err(io::Error::other)?;
-        checkpoint.create_checkpoint(path).map_err(io::Error::other)
+        checkpoint.create_checkpoint(path).map_err(classified)
     }
 }
 

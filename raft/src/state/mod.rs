@@ -29,6 +29,7 @@ use openraft::LogIdOptionExt;
 use pitlink_ledger::{Epoch, Ledger, Level, NodeId, Position};
 use pitlink_proto::{JournalHash, JournalRow};
 use pitlink_proto::{Wire, pb};
+use pitlink_rocks::{Pace, Scrub, is_damage};
 use tokio::sync::{RwLock, watch};
 
 pub use self::archive::Archive;
@@ -77,6 +78,8 @@ pub(crate) struct Store {
     pub applying: Stopwatch,
     pub scratch: Scratch,
     pub waiters: Waiters,
+    /// Only a running replica runs it.
+    pub scrub: Scrub,
 }
 
 impl Store {
@@ -109,20 +112,39 @@ impl Store {
             applying: Stopwatch::default(),
             scratch,
             waiters: Waiters::default(),
+            scrub: Scrub::default(),
         })
     }
 
-    /// Checks that a ledger loads from a received snapshot, and says how far it goes. It blocks.
+    /// Checks that a received snapshot is sound and has a ledger, and says how far it goes. It blocks.
     pub fn inspect(folder: &Folder) -> io::Result<SnapshotMeta> {
+        Store::verify(folder)?;
         let (progress, membership) = Store::describe(folder)?;
         Ok(SnapshotMeta { last_log_id: progress.applied, last_membership: membership })
     }
 
-    /// A copy of the state as it is now, which costs a flush and some hard links. It blocks.
+    /// A copy of the state as it is now, from hard links, with every block verified. It blocks.
     pub fn checkpoint(&self) -> io::Result<Folder> {
         let folder = self.scratch.reserve();
         self.written_out(|database| database.checkpoint(folder.path()))?;
-        Ok(folder)
+        self.suspecting(Store::verify(&folder)).map(|()| folder)
+    }
+
+    /// It blocks.
+    pub fn verify_on_disk(&self, pace: Pace) -> io::Result<()> {
+        self.database.scrub(&Database::schema(false), pace)
+    }
+
+    /// It blocks.
+    pub fn is_missing(&self) -> bool {
+        Store::exists(&self.root).is_ok_and(|exists| !exists)
+    }
+
+    fn suspecting<R>(&self, result: io::Result<R>) -> io::Result<R> {
+        if result.as_ref().is_err_and(is_damage) {
+            self.scrub.hurry();
+        }
+        result
     }
 
     /// Acts on the database once it has all that has been applied. It blocks.
@@ -131,7 +153,7 @@ impl Store {
             let ledger = self.ledger.blocking_read();
             self.database.with(|database| database.write_out(&ledger))?;
         }
-        self.database.with(act)
+        self.suspecting(self.database.with(act))
     }
 
     pub fn progress(&self) -> Progress {

@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use pitlink_ledger::{Changes, Command, Ledger, Operation, Position};
+use pitlink_ledger::{Changes, Command, Epoch, Ledger, Operation, Position};
 use pitlink_proto::Malformed;
 
 use super::applier::Applier;
@@ -43,6 +43,19 @@ impl Store {
     pub fn describe(folder: &Folder) -> io::Result<(Progress, AppliedMembership)> {
         let Loaded { progress, membership, .. } = Database::open(folder.path(), false)?.load()?;
         Ok((progress, membership))
+    }
+
+    /// Reads every block of the checkpoint in `folder`.
+    pub fn verify(folder: &Folder) -> io::Result<()> {
+        Database::schema(false).verify(folder.path(), &mut pitlink_rocks::unpaced)
+    }
+
+    /// What a state that may be damaged still tells of its members and its life.
+    pub fn recall(root: &Path) -> Option<(AppliedMembership, Epoch)> {
+        let path = generations::current(root).ok()??;
+        let database = Database::over(Database::schema(false).open_to_read(&path).ok()?);
+        let (membership, lineage) = database.members().ok()?;
+        membership.log_id().is_some().then_some((membership, lineage.life))
     }
 
     /// Turns a checkpoint into the first state of a new life: it applies the restore, and then stands

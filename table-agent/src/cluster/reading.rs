@@ -34,6 +34,8 @@ impl Reader {
             tenure,
             annexes,
             time,
+            nodes: _,
+            nearest_pit: _,
         } = response;
         let addenda = Addenda {
             bookmark: self.if_readable(bookmark),

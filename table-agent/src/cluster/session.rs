@@ -3,10 +3,11 @@
 //! An open connection proves nothing: only pulses and answers do. When they stop the agent moves to
 //! the next node in its list, and whatever had no answer goes again.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::time::Duration;
 
-use pitlink_ledger::{Build, Instance, NodeId};
+use pitlink_ledger::{Build, Instance, NodeId, PitName};
 use pitlink_proto::pb::word::Kind as Word;
 use pitlink_proto::tls::{Address, Credentials, channel};
 use pitlink_proto::{MESSAGE_BYTES_MAX, Malformed, Uptime, Wire, announce, pb};
@@ -18,7 +19,7 @@ use tokio_stream::wrappers::UnboundedReceiverStream;
 use tokio_util::sync::CancellationToken;
 
 use super::reading::Reader;
-use super::{Client, Swiper};
+use super::{Client, Nodes, Swiper};
 use crate::engine::{Batch, Handle, Message, Uplink};
 
 /// A healthy node pulses five times a second.
@@ -29,12 +30,13 @@ const PAUSE_MIN: Duration = Duration::from_millis(20);
 const PAUSE_MAX: Duration = Duration::from_millis(500);
 
 pub struct Sessions {
-    nodes: Vec<Address>,
+    nodes: Nodes,
     credentials: Credentials,
     engine: Handle,
     instance: Instance,
     /// The connection of the session that has proved its quorum, if any has.
     current: watch::Sender<Option<Client>>,
+    nearest_pit: watch::Sender<Option<PitName>>,
 }
 
 /// Why a session ended.
@@ -68,9 +70,15 @@ impl fmt::Display for Cause<'_> {
 }
 
 impl Sessions {
-    pub fn new(nodes: Vec<Address>, credentials: Credentials, engine: Handle) -> Sessions {
+    pub fn new(nodes: Nodes, credentials: Credentials, engine: Handle) -> Sessions {
         let instance = Instance(rand::random());
-        Sessions { nodes, credentials, engine, instance, current: watch::Sender::new(None) }
+        let (current, nearest_pit) = Default::default();
+        Sessions { nodes, credentials, engine, instance, current, nearest_pit }
+    }
+
+    /// The pit that was probably meant, if the floor has no table in this one.
+    pub fn nearest_pit(&self) -> watch::Receiver<Option<PitName>> {
+        self.nearest_pit.subscribe()
     }
 
     pub fn swiper(&self) -> Swiper {
@@ -78,19 +86,23 @@ impl Sessions {
     }
 
     /// Runs until it is dropped.
-    pub async fn run(self) {
+    pub async fn run(mut self) {
         let (mut lost_at, mut failures) = (Instant::now(), 0_usize);
-        let mut last_causes = vec![String::new(); self.nodes.len()];
-        for (index, node) in self.nodes.iter().enumerate().cycle() {
-            let patience = if failures < self.nodes.len() { SILENCE_MAX } else { SLOW_START_MAX };
+        let (mut last_causes, mut turn) = (BTreeMap::new(), 0);
+        loop {
+            let nodes = self.nodes.all();
+            turn %= nodes.len();
+            let node = &nodes[turn];
+            turn += 1;
+            let patience = if failures < nodes.len() { SILENCE_MAX } else { SLOW_START_MAX };
             let began = Instant::now();
             let cause = self.session(node, began + patience).await.to_string();
             let served = self.current.send_replace(None).is_some();
             self.engine.tell(Message::Disconnected).await;
 
-            if served || cause != last_causes[index] {
+            if served || last_causes.get(node) != Some(&cause) {
                 tracing::warn!(%node, %cause, "leaving a node");
-                last_causes[index] = cause;
+                last_causes.insert(node.clone(), cause);
             }
             if served {
                 (lost_at, failures) = (Instant::now(), 0);
@@ -105,7 +117,7 @@ impl Sessions {
         }
     }
 
-    async fn session(&self, node: &Address, first_pulse_by: Instant) -> End {
+    async fn session(&mut self, node: &Address, first_pulse_by: Instant) -> End {
         let ((batches, events), (words, said)) =
             (mpsc::unbounded_channel(), mpsc::unbounded_channel());
         let outgoing = (events, said);
@@ -120,7 +132,7 @@ impl Sessions {
     }
 
     async fn stream(
-        &self,
+        &mut self,
         address: &Address,
         uplink: Uplink,
         (events, said): (UnboundedReceiver<Batch>, UnboundedReceiver<Word>),
@@ -157,6 +169,10 @@ impl Sessions {
             let node = response.pulse.map(|pulse| NodeId(pulse.node));
             if let Some(beat @ 1..) = response.pulse.map(|pulse| pulse.beat) {
                 echoes.send(Word::Echo(beat)).ok();
+            }
+            self.nodes.learn(&response.nodes);
+            if response.floor.is_some() {
+                self.nearest_pit.send_replace(response.nearest_pit.parse().ok());
             }
             let update = Box::new(reader.update(response)?);
             let proves_quorum = update.0.proves_quorum();

@@ -13,6 +13,7 @@ use tokio_util::sync::DropGuard;
 use super::Vitals;
 use super::clock::Moment;
 use crate::api::{PitWithDues, TableWithDues};
+use crate::outbox::OutboxError;
 use crate::pit::{Addenda, Input, Swipe, Update};
 
 /// A sender beyond this waits, and with it the socket that it reads.
@@ -71,6 +72,7 @@ pub enum Message {
     SignOff {
         reply: Reply<()>,
     },
+    Damaged(OutboxError),
     Tick,
     Stop,
 }
@@ -106,6 +108,11 @@ impl Handle {
         if let Ok(place) = self.0.reserve().await {
             place.send((Moment::now(), message));
         }
+    }
+
+    /// For a thread outside the runtime.
+    pub fn blocking_tell(&self, message: Message) {
+        self.0.blocking_send((Moment::now(), message)).ok();
     }
 
     pub async fn ask<T>(&self, message: impl FnOnce(Reply<T>) -> Message) -> Result<T, Refusal> {

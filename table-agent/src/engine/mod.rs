@@ -147,6 +147,7 @@ impl<D: Disk> Engine<D> {
             Message::Disconnected | Message::Stop => self.connect(None),
             Message::Received { update, node } => self.receive(*update, node),
             Message::SignOff { reply } => self.farewell = Farewell::Draining(reply),
+            Message::Damaged(error) => self.storage.condemn(error, moment.steady),
             Message::Tick => self.tick(),
         }
     }
@@ -229,6 +230,7 @@ impl<D: Disk> Engine<D> {
     }
 
     fn tick(&mut self) {
+        self.storage.look(self.moment.steady);
         self.awaiting_commit.retain(|_, reply| !reply.is_closed());
         let overdue = |sent: Timestamp| self.now().0.abs_diff(sent.0) >= BATCH_PATIENCE_MILLIS;
         if self.pit.awaiting_since().is_some_and(overdue) {

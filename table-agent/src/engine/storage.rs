@@ -15,6 +15,10 @@ const RETRY_INTERVAL: Duration = Duration::from_secs(1);
 pub trait Disk: Retained<Error = OutboxError> {
     fn write(&mut self, changes: &Changes, memories: &Memory) -> Result<(), OutboxError>;
     fn rewrite(&mut self, snapshot: &Changes, memory: &Memory) -> Result<(), OutboxError>;
+
+    fn require_in_place(&self) -> Result<(), OutboxError> {
+        Ok(())
+    }
 }
 
 impl Disk for Outbox {
@@ -25,17 +29,23 @@ impl Disk for Outbox {
     fn rewrite(&mut self, snapshot: &Changes, memory: &Memory) -> Result<(), OutboxError> {
         self.rewrite_all(snapshot, memory)
     }
+
+    fn require_in_place(&self) -> Result<(), OutboxError> {
+        Outbox::require_in_place(self)
+    }
 }
 
 pub struct Storage<D> {
     disk: D,
     failure: Option<Failure>,
+    looked_at: Option<Instant>,
     sync_seconds: Histogram,
 }
 
 struct Failure {
     error: OutboxError,
-    retry_at: Instant,
+    /// `None` if no writing can mend it.
+    retry_at: Option<Instant>,
     /// An event has a new identity that is not on the disk.
     relabelled: bool,
     /// What was answered meanwhile. No input is taken, so this is bounded by the outbox.
@@ -45,13 +55,13 @@ struct Failure {
 impl Failure {
     fn new(error: OutboxError, retry_at: Instant) -> Failure {
         tracing::error!(%error, "refusing the tables' input until the outbox can be written");
-        Failure { error, retry_at, relabelled: false, retained: BTreeMap::new() }
+        Failure { error, retry_at: Some(retry_at), relabelled: false, retained: BTreeMap::new() }
     }
 }
 
 impl<D: Disk> Storage<D> {
     pub fn new(disk: D, sync_seconds: Histogram) -> Storage<D> {
-        Storage { disk, failure: None, sync_seconds }
+        Storage { disk, failure: None, looked_at: None, sync_seconds }
     }
 
     pub fn failure(&self) -> Option<&OutboxError> {
@@ -99,9 +109,27 @@ impl<D: Disk> Storage<D> {
         }
     }
 
+    /// What is written from now on could not be read back. What memory has is still delivered.
+    pub fn condemn(&mut self, error: OutboxError, now: Instant) {
+        let failure = self.failure.get_or_insert_with(|| Failure::new(error.clone(), now));
+        (failure.error, failure.retry_at) = (error, None);
+    }
+
+    /// Checks now and then that the folder is still where the next start will look for it.
+    pub fn look(&mut self, now: Instant) {
+        if self.failure.is_none() && self.looked_at.is_none_or(|at| at + RETRY_INTERVAL <= now) {
+            self.looked_at = Some(now);
+            if let Err(error) = self.disk.require_in_place() {
+                self.condemn(error, now);
+            }
+        }
+    }
+
     /// Tries a failed disk again, now and then.
     pub fn mend(&mut self, pit: &Pit, now: Instant) {
-        let Some(failure) = self.failure.as_mut().filter(|failure| failure.retry_at <= now) else {
+        let Some(failure) =
+            self.failure.as_mut().filter(|it| it.retry_at.is_some_and(|at| at <= now))
+        else {
             return;
         };
         let snapshot = Changes { retained: failure.retained.clone(), ..pit.snapshot() };
@@ -110,7 +138,7 @@ impl<D: Disk> Storage<D> {
                 tracing::info!("the outbox can be written again");
                 self.failure = None;
             }
-            Err(error) => (failure.error, failure.retry_at) = (error, now + RETRY_INTERVAL),
+            Err(error) => (failure.error, failure.retry_at) = (error, Some(now + RETRY_INTERVAL)),
         }
     }
 }

@@ -8,6 +8,7 @@
 
 mod memory;
 mod rows;
+mod scrubbing;
 mod watermark;
 
 use std::fs::{self, File};
@@ -17,10 +18,12 @@ use std::{fmt, io};
 
 use pitlink_ledger::{ClusterName, Event, PitName, TableName, faults};
 use pitlink_proto::pb;
+use pitlink_rocks::{Schema, Witness, classified, is_damage};
 use prost::Message;
-use rocksdb::{DB, DBRecoveryMode, ErrorKind, LogLevel, Options, WriteBatch, WriteOptions};
+use rocksdb::{DB, DEFAULT_COLUMN_FAMILY_NAME, WriteBatch};
 
 use crate::pit::{Changes, Memory, Retained, Stored};
+pub(crate) use scrubbing::Scrubber;
 use watermark::Watermark;
 
 const FORMAT: u32 = 1;
@@ -61,16 +64,13 @@ impl Trouble {
 
 impl From<io::Error> for Trouble {
     fn from(error: io::Error) -> Trouble {
-        Trouble::Disk(error.to_string())
+        if is_damage(&error) { Trouble::damaged(error) } else { Trouble::Disk(error.to_string()) }
     }
 }
 
 impl From<rocksdb::Error> for Trouble {
     fn from(error: rocksdb::Error) -> Trouble {
-        match error.kind() {
-            ErrorKind::Corruption => Trouble::damaged(error),
-            _ => Trouble::Disk(error.into_string()),
-        }
+        classified(error).into()
     }
 }
 
@@ -78,7 +78,7 @@ pub struct Outbox {
     dir: PathBuf,
     header: pb::OutboxHeader,
     /// `None` from a failed write until [`Outbox::rewrite`] succeeds.
-    db: Option<DB>,
+    db: Option<(DB, Witness)>,
     watermark: Watermark,
     /// How many writes have been synced.
     syncs: u64,
@@ -102,7 +102,7 @@ impl Outbox {
     }
 
     pub(crate) fn memory(&self) -> Result<Memory, OutboxError> {
-        let db = self.db.as_ref().ok_or_else(closed);
+        let db = self.db.as_ref().map(|(db, _)| db).ok_or_else(closed);
         db.and_then(memory::read).map_err(|trouble| self.error(trouble))
     }
 
@@ -143,7 +143,8 @@ impl Outbox {
         self.db = None;
         self.watermark.require_on_disk().map_err(|trouble| self.error(trouble))?;
         require_room(&self.dir).map_err(|error| self.error(error.into()))?;
-        self.db = Some(open_db(&self.dir).map_err(|trouble| self.error(trouble))?);
+        self.db =
+            Some(schema().open_witnessed(&self.dir).map_err(|error| self.error(error.into()))?);
         let mut batch = WriteBatch::default();
         rows::clear(&mut batch);
         batch.put(rows::HEADER, self.header.encode_to_vec());
@@ -152,10 +153,15 @@ impl Outbox {
         self.commit(batch, true).map_err(|trouble| self.error(trouble))
     }
 
+    pub(crate) fn require_in_place(&self) -> Result<(), OutboxError> {
+        let missed = self.db.as_ref().is_some_and(|(_, it)| it.require_in_place().is_err());
+        if missed { Err(self.error(watermark::taken_away())) } else { Ok(()) }
+    }
+
     fn load(dir: &Path, header: pb::OutboxHeader) -> Result<(Outbox, Stored), Trouble> {
         create_durably(dir)?;
         let watermark = Watermark::lock(dir)?;
-        let db = open_db(dir)?;
+        let (db, witness) = schema().open_witnessed(dir)?;
         let found = db.get(rows::HEADER)?.map(|bytes| pb::OutboxHeader::decode(&*bytes));
         let found = found.transpose().map_err(Trouble::damaged)?;
         match found.clone() {
@@ -171,7 +177,8 @@ impl Outbox {
         let (stored, syncs) = rows::read(&db)?;
         watermark.require_reached(syncs)?;
 
-        let mut outbox = Outbox { dir: dir.to_owned(), header, db: Some(db), watermark, syncs };
+        let mut outbox =
+            Outbox { dir: dir.to_owned(), header, db: Some((db, witness)), watermark, syncs };
         if found.is_none() {
             let mut batch = WriteBatch::default();
             batch.put(rows::HEADER, outbox.header.encode_to_vec());
@@ -181,16 +188,14 @@ impl Outbox {
     }
 
     fn commit(&mut self, mut batch: WriteBatch, sync: bool) -> Result<(), Trouble> {
-        let db = self.db.take().ok_or_else(closed)?;
-        let mut options = WriteOptions::default();
-        options.set_sync(sync);
+        let (db, witness) = self.db.take().ok_or_else(closed)?;
         if sync {
             self.watermark.require_on_disk()?;
             self.syncs += 1;
             batch.put(rows::SYNCS, self.syncs.to_be_bytes());
         }
-        db.write_opt(batch, &options)?;
-        self.db = Some(db);
+        witness.write(&db, batch, sync)?;
+        self.db = Some((db, witness));
         if sync {
             self.watermark.raise(self.syncs);
         }
@@ -206,7 +211,7 @@ impl Retained for Outbox {
     type Error = OutboxError;
 
     fn read(&self, table: &TableName, range: Range<u64>) -> Result<Vec<(u64, Event)>, OutboxError> {
-        let db = self.db.as_ref().ok_or_else(closed);
+        let db = self.db.as_ref().map(|(db, _)| db).ok_or_else(closed);
         db.and_then(|db| rows::read_retained(db, table, range)).map_err(|cause| self.error(cause))
     }
 }
@@ -215,19 +220,14 @@ fn closed() -> Trouble {
     Trouble::Disk("an earlier write failed".into())
 }
 
-fn open_db(dir: &Path) -> Result<DB, Trouble> {
-    let mut options = Options::default();
+fn schema() -> Schema {
+    let mut options = pitlink_rocks::options();
     options.create_if_missing(true);
-    // The default stops quietly at the first bad checksum, and drops all that follows.
-    options.set_wal_recovery_mode(DBRecoveryMode::TolerateCorruptedTailRecords);
     options.set_write_buffer_size(WRITE_BUFFER_BYTES);
     options.set_manifest_preallocation_size(SIDE_FILE_BYTES_MAX);
     options.set_max_manifest_file_size(SIDE_FILE_BYTES_MAX);
     options.set_max_log_file_size(SIDE_FILE_BYTES_MAX);
-    options.set_keep_log_file_num(2);
-    options.set_log_level(LogLevel::Warn);
-    options.set_stats_dump_period_sec(0);
-    Ok(DB::open(&options, dir)?)
+    Schema { families: vec![(DEFAULT_COLUMN_FAMILY_NAME, options.clone())], options }
 }
 
 /// An open that fails for lack of room leaves files behind, and would do so at every try.

@@ -1,9 +1,8 @@
-//! A second opinion on how far the log goes.
+//! The outbox's lock, which holds the number of its last synced write.
 //!
-//! RocksDB cannot tell a torn tail from a damaged length field near the end of its log, and drops
-//! what follows either. This file holds the number of the last synced write. It is written after
-//! that sync and never synced itself, so it may lag; but a log that falls short of it has lost
-//! something that it promised to keep.
+//! It is written after that sync and never synced itself, so it may lag; but a log that falls short
+//! of it has lost something that it promised to keep. Unlike `pitlink_rocks::Witness`, which says
+//! the same and more, version 0.1.0 keeps it too.
 
 use std::fs::{File, TryLockError};
 use std::os::unix::fs::{FileExt, MetadataExt};
@@ -12,6 +11,10 @@ use std::path::Path;
 use super::Trouble;
 
 const FILE_NAME: &str = "WATERMARK";
+
+pub fn taken_away() -> Trouble {
+    Trouble::Disk("it was deleted while the agent ran, or moved; restart the agent".into())
+}
 
 pub struct Watermark(File);
 
@@ -39,7 +42,7 @@ impl Watermark {
     /// A file that has been deleted still takes writes and syncs, and keeps none of them.
     pub fn require_on_disk(&self) -> Result<(), Trouble> {
         match self.0.metadata()?.nlink() {
-            0 => Err(Trouble::Disk("it was deleted while the agent ran; restart the agent".into())),
+            0 => Err(taken_away()),
             _ => Ok(()),
         }
     }

@@ -3,6 +3,7 @@
 //! It is plain HTTP and changes nothing, so it has an address of its own, which can face the
 //! monitoring network while the pages stay on loopback.
 
+mod log_queue;
 mod process;
 mod scrape;
 
@@ -17,8 +18,12 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::get;
 use prometheus::TextEncoder;
 use tokio::net::TcpListener;
+use tokio_util::sync::CancellationToken;
 use tokio_util::task::AbortOnDropHandle;
 
+use crate::connections::Site;
+
+pub use log_queue::LogQueue;
 pub use process::Process;
 pub use scrape::{Sample, Scrape};
 
@@ -26,6 +31,7 @@ pub use scrape::{Sample, Scrape};
 pub const PART_PATIENCE: Duration = Duration::from_secs(2);
 /// A check that takes longer has failed.
 const CHECK_PATIENCE: Duration = Duration::from_secs(5);
+const CONNECTIONS_MAX: usize = 64;
 
 /// A process that can be watched. An error is a sentence for whoever is on call.
 pub trait Monitored: Send + Sync + 'static {
@@ -39,7 +45,7 @@ pub trait Monitored: Send + Sync + 'static {
 /// Serves until it is dropped.
 pub struct Monitor {
     pub address: SocketAddr,
-    _serving: AbortOnDropHandle<std::io::Result<()>>,
+    _serving: AbortOnDropHandle<()>,
 }
 
 impl Monitor {
@@ -51,12 +57,9 @@ impl Monitor {
             .route("/livez", get(async |State(it): State<Arc<M>>| verdict(it.live()).await))
             .route("/readyz", get(async |State(it): State<Arc<M>>| verdict(it.ready()).await))
             .with_state(Arc::new(process));
-        let listener = axum::serve::ListenerExt::tap_io(listener, |socket| {
-            if let Err(error) = socket.set_nodelay(true) {
-                tracing::debug!(%error, "cannot set TCP_NODELAY");
-            }
-        });
-        let serving = tokio::spawn(axum::serve(listener, routes).into_future());
+        let stop = CancellationToken::new();
+        let site = Site { routes, acceptor: None, connections_max: CONNECTIONS_MAX, stop };
+        let serving = tokio::spawn(site.serve(listener));
         Ok(Monitor { address, _serving: AbortOnDropHandle::new(serving) })
     }
 }

@@ -3,13 +3,14 @@
 use std::fs;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::{Duration, SystemTime};
 
 use pitlink_ledger::Level;
 use pitlink_proto::tls::Credentials;
 use tokio::sync::Semaphore;
 
-use super::{PART_PATIENCE, Scrape};
+use super::{PART_PATIENCE, Scrape, log_queue};
 
 /// Linux reports processor time in hundredths of a second, whatever its own tick.
 const TICK: Duration = Duration::from_millis(10);
@@ -39,8 +40,13 @@ impl Process {
         );
         scrape.gauge(
             "pitlink_certificate_expiry_timestamp_seconds",
-            "When the certificate in use expires.",
+            "When the first of the certificate in use, its intermediates and its root expires.",
             self.credentials.expires_at(),
+        );
+        scrape.counter(
+            "pitlink_log_lines_dropped_total",
+            "Log lines that were dropped, since standard error was not being read.",
+            log_queue::DROPPED.load(Ordering::Relaxed),
         );
         scrape.gauge("process_start_time_seconds", "When the process started.", self.started_at);
         if let Some(bytes) = resident_bytes() {
@@ -58,6 +64,16 @@ impl Process {
             scrape.gauge("pitlink_disk_free_bytes", "Room left on the data folder's disk.", free);
             scrape.gauge("pitlink_disk_size_bytes", "Size of the data folder's disk.", size);
         }
+    }
+
+    /// For a process that keeps data.
+    pub fn report_data(damaged: bool, scrubbed_at: Option<SystemTime>, scrape: &mut Scrape) {
+        scrape.gauge("pitlink_data_damaged", "Whether it is out of service for its data.", damaged);
+        scrape.gauge(
+            "pitlink_scrub_passed_timestamp_seconds",
+            "When a scrub last found all its data sound, or 0.",
+            scrubbed_at.unwrap_or(SystemTime::UNIX_EPOCH),
+        );
     }
 
     async fn disk(&self) -> Option<rustix::fs::StatVfs> {

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use pitlink_ledger::{NodeId, SiteName};
 use pitlink_office::drill::{self, Check, Drill, Report, Stage};
+use pitlink_office::versions::listed;
 use pitlink_raft::DARK_MAX;
 
 use super::progress;
@@ -90,6 +91,13 @@ impl Print for Report {
                 None => writeln!(f, "  ok      {check}")?,
                 Some(failure) => writeln!(f, "  FAILED  {check}: {failure}")?,
             }
+        }
+        if !self.pits_away.is_empty() {
+            writeln!(
+                f,
+                "\nNot connected before the drill, and so NOT tried: {}.",
+                listed("pit", &self.pits_away)
+            )?;
         }
         writeln!(f, "\nThe report is in {}.", self.file.display())
     }

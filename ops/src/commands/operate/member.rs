@@ -45,6 +45,14 @@ enum Action {
         #[arg(long, value_name = "SECONDS", default_value_t = 600)]
         wait: u32,
     },
+    /// Give a node another address
+    Move {
+        /// The node's id
+        node: NodeId,
+        /// Where the other nodes reach it from now on
+        #[arg(value_name = "HOST:PORT")]
+        address: Address,
+    },
     /// Take a node out for good. Refused if the rest would have no quorum
     Remove {
         /// The node's id
@@ -88,6 +96,7 @@ pub async fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
             let _waiting = progress::spinner(format!("Giving node {node} a vote"));
             members::promote(&admin, node).await?;
         }
+        Action::Move { node, address } => members::relocate(&admin, node, &address).await?,
         Action::Remove { node } => {
             let _waiting = progress::spinner(format!("Removing node {node}"));
             members::remove(&admin, node).await?;
@@ -103,6 +112,9 @@ impl Print for Added {
         writeln!(f, "Node {node} is a learner. Move its folder to its machine, and run there:")?;
         writeln!(f, "  pitlink node --config {config}")?;
         writeln!(f, "Then give it a vote:\n  pitlink member promote {node}")?;
-        writeln!(f, "Add its address to `nodes` in each agent.toml and client.toml.")
+        writeln!(
+            f,
+            "Add its address to `nodes` in each client.toml, and each agent.toml without `discover`."
+        )
     }
 }

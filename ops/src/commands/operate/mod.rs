@@ -15,7 +15,7 @@ use crate::output::{Exit, Output};
 pub enum Command {
     /// Issue, renew, revoke and list certificates
     Cert(cert::Args),
-    /// List, add, promote and remove the cluster's nodes
+    /// List, add, promote, move and remove the cluster's nodes
     Member(member::Args),
     /// Move the leader's role to another node
     Leader(leader::Args),

@@ -93,7 +93,7 @@ async fn fetch(
         Ok(())
     };
     let file = backup::fetch(connect, begin, append).await?;
-    Ok(block_in_place(|| file.finish())?)
+    Ok(block_in_place(|| file.finish_received())?)
 }
 
 impl fmt::Display for Report {

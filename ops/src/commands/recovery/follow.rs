@@ -17,7 +17,7 @@ use tokio::sync::watch;
 use tokio::task::block_in_place;
 
 use crate::client::ConnectArgs;
-use crate::daemon::Daemon;
+use crate::daemon::{Daemon, announce};
 use crate::output::{Exit, Output};
 
 const RETRY_PAUSE: Duration = Duration::from_millis(200);
@@ -85,7 +85,7 @@ pub async fn run(
         ),
         None => None,
     };
-    output.report(&Started { folder, metrics: monitor.as_ref().map(|monitor| monitor.address) })?;
+    announce(output, Started { folder, metrics: monitor.as_ref().map(|monitor| monitor.address) })?;
 
     let mut follower = Follower { connect, credentials, backup, currency };
     let following = async {

@@ -1,7 +1,8 @@
-//! The recovery commands: taking a backup, and founding a cluster on one.
+//! The recovery commands: taking a backup, healing a node, and founding a cluster on a backup.
 
 mod backup;
 mod follow;
+mod heal;
 mod restore;
 mod restore_report;
 
@@ -19,6 +20,8 @@ use crate::output::{Exit, Output};
 pub enum Command {
     /// Write the cluster's state and journal to one checksummed file, or keep a folder current
     Backup(backup::Args),
+    /// Give a node whose data is damaged, old or gone a sound copy from the others
+    Heal(heal::Args),
     /// Verify a backup, and make the folders of new nodes that go on from it
     Restore(restore::Args),
 }
@@ -26,6 +29,7 @@ pub enum Command {
 pub async fn run(command: Command, output: Output) -> anyhow::Result<Exit> {
     match command {
         Command::Backup(args) => backup::run(args, output).await,
+        Command::Heal(args) => heal::run(args, output).await,
         Command::Restore(args) => {
             // On a thread outside the runtime, temporary folders are removed at once.
             let restored = std::thread::spawn(move || restore::run(args, output)).join();

@@ -38,7 +38,7 @@ pub struct Args {
     /// The first new node's id [default: above all in the backup and in the folder]
     #[arg(long, value_name = "ID")]
     first_id: Option<NodeId>,
-    /// one-building or distant-sites [default: the old nodes', or by whether the new share a site or a host]
+    /// one-building, distant-sites or far-sites [default: the old nodes', or by whether the new share a site or a host]
     #[arg(long)]
     timing: Option<TimingPreset>,
     /// Verify the backup and show what it holds, and make nothing

@@ -12,7 +12,7 @@ use pitlink_proto::tls::{Peer, Role};
 use tonic::{Request, Status};
 
 use crate::Unavailable;
-use crate::peer::LIFE_HEADER;
+use crate::peer::{HEARD_HEADER, LIFE_HEADER};
 use crate::replica::Core;
 use crate::types::{LogId, Vote};
 
@@ -27,11 +27,18 @@ impl Core {
         &self,
         request: &Request<T>,
     ) -> Result<NodeId, Status> {
+        self.check_not_damaged()?;
         match &Peer::of(request)?.identity.role {
             Role::Node(_) if self.stopping.is_cancelled() => Err(Unavailable::Stopped.into()),
             Role::Node(id) if *id != self.id => {
                 self.admit_life(*id, request)?;
-                self.refuse_stranger_while_led(*id).map(|()| *id)
+                self.refuse_stranger_while_led(*id)?;
+                let heard = request.metadata().get(HEARD_HEADER);
+                match heard.and_then(|heard| heard.to_str().ok()?.parse().ok()) {
+                    Some(heard) if self.admit_member(*id).is_ok() => self.hear(*id, heard),
+                    _ => Ok(()),
+                }
+                .map(|()| *id)
             }
             role => Err(Status::permission_denied(format!(
                 "Only other nodes may call this, not {role}."

@@ -1,6 +1,7 @@
 //! The answering side of the peer protocol.
 
 mod admission;
+mod healing;
 mod snapshot;
 
 use std::future::ready;
@@ -53,6 +54,7 @@ impl PeerHandler {
 impl PeerService for PeerHandler {
     type AppendStream = BoxStream<'static, Result<pb::AppendResponse, Status>>;
     type InstallSnapshotStream = ReceiverStream<Result<pb::InstallSnapshotResponse, Status>>;
+    type LendStream = BoxStream<'static, Result<pb::InstallSnapshotRequest, Status>>;
 
     async fn append(
         &self,
@@ -107,6 +109,7 @@ impl PeerService for PeerHandler {
                 vote: Some(answer.vote.to_message()),
                 last: answer.last_log_id.as_ref().map(Form::to_message),
                 granted: answer.vote_granted,
+                heard: self.0.directory.heard(caller),
             })
         })
         .await
@@ -206,6 +209,18 @@ impl PeerService for PeerHandler {
     async fn compare(&self, request: Request<pb::CompareRequest>) -> Answered<pb::CompareResponse> {
         self.member(&request)?;
         self.answer(self.0.answer_comparison(request.into_inner())).await
+    }
+
+    async fn testify(&self, request: Request<pb::TestifyRequest>) -> Answered<pb::TestifyResponse> {
+        Ok(Response::new(self.0.testify(self.0.patient(&request)?)))
+    }
+
+    async fn lend(
+        &self,
+        request: Request<Streaming<pb::InstallSnapshotResponse>>,
+    ) -> Answered<Self::LendStream> {
+        let patient = self.0.patient(&request)?;
+        Ok(Response::new(healing::lend(self.0.clone(), patient, request.into_inner())))
     }
 }
 
