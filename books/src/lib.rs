@@ -18,3 +18,4 @@ pub mod sheet;
 pub mod source;
 mod terms;
 mod tray;
+pub mod typed_time;

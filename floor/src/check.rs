@@ -5,7 +5,7 @@ use std::path::Path;
 use pitlink_ledger::{Floor, FloorAnnex};
 use serde::Serialize;
 
-use crate::floor_file::{Change, FloorFile, Note, change_warnings, diff_annexed};
+use crate::floor_file::{Change, FloorFile, Note, change_warnings, diff_annexed, slips};
 
 #[derive(Default, Serialize)]
 pub struct Check {
@@ -41,12 +41,14 @@ pub fn check_annexed(path: &Path, earlier: Option<(&Floor, &FloorAnnex)>) -> Che
             (check.errors, check.warnings) = (file.errors.clone(), file.warnings.clone());
             let floor = file.floor();
             check.size = floor.map(|f| Size { links: f.links.len(), tables: f.tables.len() });
+            let slips = floor.map(|floor| slips(earlier.map(|(it, _)| it), floor));
+            check.warnings.extend(slips.iter().flatten().map(|finding| file.locate(finding)));
             if let Some((earlier, floor)) = earlier.zip(floor) {
                 let raised = change_warnings(earlier.0, floor);
                 check.warnings.extend(raised.iter().map(|finding| file.locate(finding)));
-                check.warnings.sort_by_key(|warning| warning.line);
                 check.changes = Some(diff_annexed(earlier, (floor, file.annex())));
             }
+            check.warnings.sort_by_key(|warning| warning.line);
         }
     }
     check

@@ -68,25 +68,42 @@ id_enum! {
 
 const QUOTES: [char; 3] = ['"', '“', '”'];
 
-/// A floor's tables, by their names in lower case.
-type Tables<'a> = BTreeMap<String, &'a TableName>;
+/// Finding the nearest name takes a look at every table, so only this many unknown ones get it.
+const HINTS_MAX: usize = 100;
+
+struct Tables<'a> {
+    /// By their names in lower case.
+    known: BTreeMap<String, &'a TableName>,
+    nearest: BTreeMap<&'a str, Option<&'a str>>,
+}
+
+impl<'a> Tables<'a> {
+    fn nearest(&mut self, unknown: &'a str) -> Option<&'a str> {
+        if self.nearest.len() < HINTS_MAX {
+            let names = self.known.values().map(|&table| table.as_str());
+            self.nearest.entry(unknown).or_insert_with(|| nearest(unknown, names));
+        }
+        *self.nearest.get(unknown)?
+    }
+}
 
 pub fn parse(text: &str, floor: &Floor) -> Vec<Line> {
     let names = floor.tables.iter().map(|table| &table.name);
-    let tables: Tables<'_> = names.map(|name| (name.as_str().to_lowercase(), name)).collect();
+    let known = names.map(|name| (name.as_str().to_lowercase(), name)).collect();
+    let mut tables = Tables { known, nearest: BTreeMap::new() };
     (1..)
         .zip(text.lines().map(str::trim))
         .filter(|(_, line)| !line.is_empty() && !line.starts_with('#'))
-        .map(|(number, line)| Line { number, step: step(line, &tables) })
+        .map(|(number, line)| Line { number, step: step(line, &mut tables) })
         .collect()
 }
 
-fn step(line: &str, tables: &Tables<'_>) -> Result<Step, Refusal> {
+fn step<'a>(line: &'a str, tables: &mut Tables<'a>) -> Result<Step, Refusal> {
     let (name, rest) = split_table(line)?;
     let rest = rest.split('#').next().unwrap_or_default();
     let parts = rest.split(|character: char| character.is_whitespace() || character == ',');
     let words: Vec<_> = parts.filter(|word| !word.is_empty()).collect();
-    let table = tables.get(&name.to_lowercase());
+    let table = tables.known.get(&name.to_lowercase()).copied();
 
     let verb = words.first().map(|word| word.parse::<Verb>());
     let verb = match verb {
@@ -97,8 +114,9 @@ fn step(line: &str, tables: &Tables<'_>) -> Result<Step, Refusal> {
         Some(Err(unknown)) => refuse!(Malformed, "The line has an {unknown}"),
         None => refuse!(Malformed, "The line has no verb. Write it like `N1 start 1 3`."),
     };
-    let Some(&table) = table else {
-        let hint = nearest(name, tables.values().map(|table| table.as_str()))
+    let Some(table) = table else {
+        let hint = tables
+            .nearest(name)
             .map_or("Check the floor file.".to_owned(), |name| format!("Did you mean {name}?"));
         refuse!(UnknownTable, "The floor has no table {}. {hint}", excerpt(name));
     };

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use pitlink_floor::floor_file::{Change, FloorFile, Note, change_warnings, diff_annexed};
+use pitlink_floor::floor_file::{Change, FloorFile, Note, change_warnings, diff_annexed, slips};
 use pitlink_ledger::{
     Finding, Floor, FloorAnnex, FloorVersion, Level, LinkSpec, Operation, Subject, refusal,
 };
@@ -30,6 +30,9 @@ pub struct Application {
     pub changes: Vec<Change>,
     pub errors: Vec<Note>,
     pub warnings: Vec<Note>,
+    /// Those of the warnings that are about amounts which look mistyped.
+    #[serde(skip)]
+    pub slips: Vec<Note>,
 }
 
 /// Applies all of the floor or none of it; with `over`, only over that version.
@@ -46,6 +49,7 @@ pub async fn apply(
         changes: Vec::new(),
         errors: file.errors.clone(),
         warnings: file.warnings.clone(),
+        slips: Vec::new(),
     };
     if let Some(floor) = file.floor() {
         let client = connect.client()?;
@@ -62,6 +66,8 @@ pub async fn apply(
         report.changes = diff_annexed((&current, &current_annex), (floor, annex));
         report.errors.extend(errors.into_iter().map(|error| locate(file, error)));
         report.warnings.extend(change_warnings(&current, floor).iter().map(|w| file.locate(w)));
+        report.slips = slips(Some(&current), floor).iter().map(|slip| file.locate(slip)).collect();
+        report.warnings.extend_from_slice(&report.slips);
         let Survey { versions, jackpots, .. } = Admin::connect(connect)?.survey().await?;
         report
             .warnings

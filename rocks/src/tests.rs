@@ -116,11 +116,19 @@ fn a_manifest_is_not_cut_short_at_the_cost_of_a_synced_write() {
     witness.write(&db, batch, true).unwrap();
     db.flush().unwrap();
     drop(db);
-    let flip = || change(&manifest(dir.path()), |bytes| *bytes.last_mut().unwrap() ^= 1);
-    flip();
-    assert!(is_damage(&rows(dir.path()).unwrap_err()));
-    flip();
-    assert_eq!(rows(dir.path()).unwrap(), 4);
+    let length = fs::read(manifest(dir.path())).unwrap().len();
+    let outcomes = (length - 150..length).step_by(10).map(|at| {
+        let copy = TempDir::new().unwrap();
+        for file in fs::read_dir(dir.path()).unwrap().map(Result::unwrap) {
+            fs::copy(file.path(), copy.path().join(file.file_name())).unwrap();
+        }
+        let tear = |bytes: &mut Vec<u8>| bytes[at..].fill(0xff);
+        change(&manifest(copy.path()), tear);
+        rows(copy.path()).map_err(|error| is_damage(&error))
+    });
+    let outcomes: Vec<_> = outcomes.collect();
+    assert!(outcomes.iter().all(|it| [Ok(4), Err(true)].contains(it)), "{outcomes:?}");
+    assert!(outcomes.contains(&Err(true)));
 }
 
 #[test]

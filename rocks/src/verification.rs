@@ -5,10 +5,11 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 
+use rocksdb::statistics::Ticker;
 use rocksdb::{DEFAULT_COLUMN_FAMILY_NAME, ReadOptions};
 use rustix::fs::{Advice, fadvise};
 
-use crate::{Schema, classified, files_in, witness};
+use crate::{Schema, classified, damage, files_in, witness};
 
 const STEP_BYTES: usize = 1 << 20;
 
@@ -24,7 +25,10 @@ impl Schema {
     /// has it open must delete no file meanwhile.
     pub fn verify(&self, dir: &Path, pace: Pace) -> io::Result<()> {
         let synced = witness::noted(dir)?;
-        let db = self.open_to_read(dir)?;
+        let mut counting =
+            Schema { options: self.options.clone(), families: self.families.clone() };
+        counting.options.enable_statistics();
+        let db = counting.open_to_read(dir)?;
         witness::require_reached(&db, synced)?;
         let names = self.families.iter().map(|(name, _)| *name);
         let names: BTreeSet<_> = names.chain([DEFAULT_COLUMN_FAMILY_NAME]).collect();
@@ -46,7 +50,11 @@ impl Schema {
             }
             rows.status().map_err(classified)?;
         }
-        Ok(())
+        // RocksDB does without a filter that it cannot read, and says nothing.
+        match counting.options.get_ticker_count(Ticker::BlockChecksumMismatchCount) {
+            0 => Ok(()),
+            _ => Err(damage(format!("a filter in {} does not match its checksum", dir.display()))),
+        }
     }
 
     /// Like [`Schema::verify`], from the disk itself and not the kernel's cache, which it leaves no

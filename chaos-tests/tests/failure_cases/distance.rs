@@ -30,6 +30,10 @@ async fn case_28_a_snapshot_crosses_a_line_of_100_kb_a_second_and_goes_on_where_
     let laggard = casino.others(casino.reign().await?.0)[0];
     casino.kill_node(laggard).await?;
     pad(&casino, 12, 70_000).await?;
+    // By then the log no longer reaches back to them.
+    let mut load = Load::begin(&casino)?;
+    load.advance(20).await?;
+    load.stop().await?;
     narrow(&casino, laggard);
     casino.start_node(laggard).await?;
 

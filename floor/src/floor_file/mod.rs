@@ -16,9 +16,12 @@ mod links;
 mod note;
 mod origins;
 mod paytables;
+mod pieces;
 mod reading;
 mod section;
 mod side_bets;
+mod size;
+mod slips;
 mod spellings;
 mod syntax;
 mod tables;
@@ -35,6 +38,7 @@ pub use hold::odds_terms;
 pub use note::Note;
 pub use paytables::find_paytable;
 pub use side_bets::side_bet_names;
+pub use slips::slips;
 pub use warnings::change_warnings;
 
 use self::origins::Origins;
@@ -63,7 +67,9 @@ impl FloorFile {
 
     pub fn parse(name: &str, text: &str) -> FloorFile {
         let (text, misspelt_headings) = headings::respell(text);
-        let syntax = syntax::check(text);
+        let pieces = pieces::split(&text);
+        drop(text);
+        let syntax = syntax::check(pieces);
         let mut file = FloorFile {
             name: name.to_owned(),
             errors: Vec::new(),
@@ -73,11 +79,14 @@ impl FloorFile {
             paytables: Vec::new(),
             origins: Origins::default(),
         };
-        if let Some(reading) = syntax.sound_text.as_deref().and_then(reading::read) {
+        if let Some(reading) = syntax.sound_pieces.and_then(reading::read) {
             let reading::Reading { floor, annex, paytables, origins, mut errors } = reading;
             let findings =
                 origins.without_follow_ons(&floor, [floor.errors(), annex.errors(&floor)].concat());
             errors.extend(findings.iter().map(|finding| origins.locate(finding)));
+            errors.extend(
+                size::excess(&floor).map(|cause| origins.note(Subject::Floor, "table", cause)),
+            );
             errors.retain(|error| syntax.errors.iter().all(|broken| broken.line != error.line));
             let warnings = warnings::warnings(&floor, &origins);
             file.warnings = warnings.iter().map(|finding| origins.locate(finding)).collect();

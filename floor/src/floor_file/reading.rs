@@ -6,6 +6,7 @@ use pitlink_rules::Paytable;
 use toml::de::DeTable;
 
 use super::origins::Origins;
+use super::pieces::Piece;
 use super::section::{Block, Lines, Section};
 use super::spellings::Spellings;
 use super::{Note, values};
@@ -22,8 +23,10 @@ pub(super) struct Reading {
 }
 
 /// `None` if the text is not TOML.
-pub(super) fn read(text: &str) -> Option<Reading> {
-    let (document, lines) = (DeTable::parse(text).ok()?, Lines::of(text));
+pub(super) fn read(pieces: Vec<Piece>) -> Option<Reading> {
+    let mut pieces = pieces.into_iter();
+    let first = pieces.next()?;
+    let (document, lines) = (DeTable::parse(&first.text).ok()?, Lines::of(&first));
     let block = Block { table: document.get_ref(), line: 1, lines: &lines };
     let mut section = Section::open(block, "The floor".to_owned(), KEYS);
     let floor = Floor {
@@ -57,6 +60,16 @@ pub(super) fn read(text: &str) -> Option<Reading> {
     let mut spellings = Spellings::of(&reading.floor);
     for block in section.blocks("table", "[[table]]") {
         reading.read_table(block, &mut spellings);
+    }
+    for piece in pieces {
+        let (document, lines) = (DeTable::parse(&piece.text).ok()?, Lines::of(&piece));
+        let block =
+            Block { table: document.get_ref(), line: piece.lines_before + 1, lines: &lines };
+        let mut further = Section::open(block, section.title.clone(), KEYS);
+        for block in further.blocks("table", "[[table]]") {
+            reading.read_table(block, &mut spellings);
+        }
+        further.close(&mut reading.errors);
     }
     let origin = section.close(&mut reading.errors);
     reading.origins.insert(Subject::Floor, origin);

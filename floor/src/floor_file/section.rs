@@ -8,21 +8,28 @@ use toml::de::{DeTable, DeValue};
 
 use super::Note;
 use super::origins::Origin;
+use super::pieces::Piece;
 use super::values::{self, Read};
 use crate::text::excerpt;
 
 pub(super) type Value<'a> = &'a Spanned<DeValue<'a>>;
 
-/// Where the lines of a text end.
-pub(super) struct Lines(Vec<usize>);
+/// Where the lines of a piece end.
+pub(super) struct Lines {
+    before: usize,
+    ends: Vec<usize>,
+}
 
 impl Lines {
-    pub fn of(text: &str) -> Lines {
-        Lines(text.match_indices('\n').map(|(offset, _)| offset).collect())
+    pub fn of(Piece { lines_before, text }: &Piece) -> Lines {
+        Lines {
+            before: *lines_before,
+            ends: text.match_indices('\n').map(|(offset, _)| offset).collect(),
+        }
     }
 
     pub fn number<T>(&self, spanned: &Spanned<T>) -> usize {
-        self.0.partition_point(|end| *end < spanned.span().start) + 1
+        self.before + self.ends.partition_point(|end| *end < spanned.span().start) + 1
     }
 }
 

@@ -8,27 +8,40 @@ use std::ops::Range;
 use toml::de::DeTable;
 
 use super::Note;
+use super::pieces::Piece;
 use crate::text::excerpt;
 
-/// Each patch costs a parse of the whole file.
+/// Each patch costs a parse of its whole piece.
 const PATCHES_MAX: usize = 200;
 const REPARSED_BYTES_MAX: usize = 16 << 20;
 
 pub(super) struct Syntax {
     pub errors: Vec<Note>,
-    /// The text with its broken lines patched, if that made it valid.
-    pub sound_text: Option<String>,
+    /// With their broken lines patched, if that made them all valid.
+    pub sound_pieces: Option<Vec<Piece>>,
 }
 
-pub(super) fn check(mut text: String) -> Syntax {
-    let mut errors: Vec<Note> = Vec::new();
-    let patches = (REPARSED_BYTES_MAX / text.len().max(1)).min(PATCHES_MAX);
+pub(super) fn check(mut pieces: Vec<Piece>) -> Syntax {
+    let mut errors = Vec::new();
+    if pieces.iter_mut().all(|piece| patch(piece, &mut errors)) {
+        return Syntax { errors, sound_pieces: Some(pieces) };
+    }
+    if let Some(last) = errors.last_mut() {
+        last.message += " The check stops here, so there may be more errors.";
+    }
+    Syntax { errors, sound_pieces: None }
+}
+
+/// Whether the piece is valid in the end.
+fn patch(Piece { lines_before, text }: &mut Piece, errors: &mut Vec<Note>) -> bool {
+    let patches =
+        (REPARSED_BYTES_MAX / text.len().max(1)).min(PATCHES_MAX.saturating_sub(errors.len()));
+    let mut patched = 0;
     for _ in 0..=patches {
-        let Some((offset, cause)) = first_error(&text) else {
-            return Syntax { errors, sound_text: Some(text) };
-        };
-        let (number, span) = line_around(&text, offset);
-        if errors.last().is_some_and(|last| last.line >= Some(number)) {
+        let Some((offset, cause)) = first_error(text) else { return true };
+        let (number, span) = line_around(text, offset);
+        let number = number + *lines_before;
+        if std::mem::replace(&mut patched, number) >= number {
             break;
         }
         let line = text[span.clone()].trim();
@@ -41,7 +54,7 @@ pub(super) fn check(mut text: String) -> Syntax {
         let Some(key) = key else { break };
         text.replace_range(span, &if repeated { String::new() } else { format!("{key} = false") });
     }
-    Syntax { errors, sound_text: None }
+    false
 }
 
 fn first_error(text: &str) -> Option<(usize, String)> {

@@ -11,6 +11,7 @@ use crate::{LinkName, Sensor, TableName};
 pub(super) fn check(floor: &Floor, errors: &mut Vec<Finding>) {
     let links: BTreeMap<_, _> = floor.links.iter().map(|link| (&link.name, link)).collect();
     let mut first_on_link: BTreeMap<&LinkName, &TableSpec> = BTreeMap::new();
+    let mut meant: BTreeMap<&LinkName, Option<&str>> = BTreeMap::new();
 
     for (index, table) in floor.tables.iter().enumerate() {
         let TableSpec { name, site, decks, sensors, .. } = table;
@@ -27,7 +28,10 @@ pub(super) fn check(floor: &Floor, errors: &mut Vec<Finding>) {
         let mut wired: Vec<&LinkSpec> = Vec::new();
         for link_name in sensors.iter().take(Sensor::ALL.len()) {
             let Some(&link) = links.get(link_name) else {
-                let hint = nearest(link_name.as_str(), links.keys().map(|name| name.as_str()))
+                let find = || nearest(link_name.as_str(), links.keys().map(|&name| name.as_str()));
+                let hint = meant
+                    .entry(link_name)
+                    .or_insert_with(find)
                     .map_or("Add it as a [[link]].".to_owned(), |n| format!("Did you mean {n}?"));
                 error(
                     "sensors",

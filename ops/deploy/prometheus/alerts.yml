@@ -78,6 +78,27 @@ groups:
         annotations:
           summary: "A write has hung on node {{ $labels.instance }}."
           runbook: docs/alerts.md#pitlinkdiskstalled
+      - alert: PitlinkDataDamaged
+        expr: pitlink_data_damaged == 1
+        labels: {severity: critical}
+        annotations:
+          summary: "The data of {{ $labels.instance }} is damaged or old, and it is out of service."
+          runbook: docs/alerts.md#pitlinkdatadamaged
+      - alert: PitlinkScrubOverdue
+        expr: |
+          time() - pitlink_scrub_passed_timestamp_seconds > 3 * 86400
+          and time() - process_start_time_seconds > 86400
+          unless pitlink_data_damaged == 1
+        labels: {severity: warning}
+        annotations:
+          summary: "No scrub of {{ $labels.instance }} has passed lately, so damage could go unnoticed."
+          runbook: docs/alerts.md#pitlinkscruboverdue
+      - alert: PitlinkLogsDropped
+        expr: increase(pitlink_log_lines_dropped_total[15m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "Nothing is reading the logs of {{ $labels.instance }}, so lines are dropped."
+          runbook: docs/alerts.md#pitlinklogsdropped
       - alert: PitlinkSlowSyncs
         expr: |
           histogram_quantile(0.99, rate(pitlink_raft_fsync_duration_seconds_bucket[5m])) > 0.1
@@ -98,7 +119,7 @@ groups:
         expr: pitlink_certificate_expiry_timestamp_seconds - time() < 30 * 86400
         labels: {severity: warning}
         annotations:
-          summary: "The certificate of {{ $labels.instance }} expires within 30 days."
+          summary: "The certificate of {{ $labels.instance }}, or one above it, expires within 30 days."
           runbook: docs/alerts.md#pitlinkcertificateexpiring
       - alert: PitlinkBackupLagging
         expr: pitlink_backup_lag_seconds > 60 or up{job="pitlink-backup"} == 0

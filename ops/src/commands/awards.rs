@@ -6,6 +6,7 @@ use pitlink_ledger::{LinkName, TableName};
 use pitlink_office::awards::{Awards, Filter, Which, awards_with_dues};
 use pitlink_office::dues::HitWithDues;
 
+use super::names::warn_of_unknown;
 use crate::client::ConnectArgs;
 use crate::output::{Exit, Output, Print};
 
@@ -41,7 +42,12 @@ pub async fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
     let Args { unsettled, owed, jackpots, table, link, limit, connect } = args;
     let filter = Filter { unsettled, jackpots, table, link };
     let which = if owed { Which::Owed } else { Which::All };
-    output.print(&awards_with_dues(&connect.client()?, &filter, which, limit).await?)?;
+    let client = connect.client()?;
+    let awards = awards_with_dues(&client, &filter, which, limit).await?;
+    output.print(&awards)?;
+    if awards.awards.is_empty() && (filter.table.is_some() || filter.link.is_some()) {
+        warn_of_unknown(&client.floor(None).await?.1, filter.table.as_ref(), filter.link.as_ref());
+    }
     Ok(Exit::Success)
 }
 

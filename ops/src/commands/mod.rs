@@ -13,6 +13,7 @@ mod init;
 #[cfg(test)]
 mod manual;
 mod meters;
+mod names;
 mod node;
 mod odds;
 pub mod operate;

@@ -12,4 +12,5 @@ mod nodes;
 mod payments;
 mod protocol;
 mod scenarios;
+mod slips;
 mod terms;

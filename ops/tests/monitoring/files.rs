@@ -62,6 +62,9 @@ fn the_units_are_valid_hardened_and_run_real_commands() {
     let dir = tempfile::tempdir().unwrap();
     for name in ["pitlink-node.service", "pitlink-agent.service", "pitlink-backup.service"] {
         let text = read(&format!("ops/deploy/systemd/{name}"));
+        let user = name.trim_end_matches(".service");
+        assert_eq!(after(&text, "User="), [user]);
+        assert!(read("ops/deploy/systemd/pitlink.sysusers").contains(&format!("u {user} ")));
         let arguments = after(&text, "ExecStart=/usr/local/bin/pitlink ").remove(0);
         let arguments = arguments.replace("${METRICS_LISTEN}", "127.0.0.1:0");
         succeed(

@@ -28,8 +28,8 @@ for index in "${!machines[@]}"; do
   mkdir -p "$etc/systemd/system" "$WORK/$name"/{home,units,var/lib,usr/local/bin}
   cp "$WORK/hosts" "$etc"
   printf '%s: files\n' hosts passwd group >"$etc/nsswitch.conf"
-  printf '%s:x:0:0::/:/bin/false\n' root pitlink >"$etc/passwd"
-  printf '%s:x:0:\n' root pitlink >"$etc/group"
+  printf '%s:x:0:0::/:/bin/false\n' root pitlink-{node,agent} >"$etc/passwd"
+  printf '%s:x:0:\n' root pitlink-{node,agent} >"$etc/group"
 done
 
 # on MACHINE: runs standard input there, in the home folder.
@@ -57,7 +57,7 @@ scp() {
 }
 
 systemd-sysusers() {
-  grep -q '^u \+pitlink ' /etc/sysusers.d/pitlink.conf
+  [ "$(grep -cE '^u +pitlink-(node|agent) ' /etc/sysusers.d/pitlink.conf)" = 2 ]
 }
 
 systemctl() {

@@ -3,19 +3,20 @@
 use jiff::civil::Date;
 use jiff::tz;
 pub use pitlink_books::calendar::{Calendar, Day};
+use pitlink_books::typed_time::date;
 use pitlink_ledger::{Controls, ZoneName};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Gaming days")]
 pub struct DayArgs {
     /// One gaming day, named by the date on which it starts
-    #[arg(long, value_name = "YYYY-MM-DD", conflicts_with_all = ["from", "to"])]
+    #[arg(long, value_name = "YYYY-MM-DD", value_parser = date, conflicts_with_all = ["from", "to"])]
     day: Option<Date>,
     /// The first of several days
-    #[arg(long, value_name = "YYYY-MM-DD")]
+    #[arg(long, value_name = "YYYY-MM-DD", value_parser = date)]
     from: Option<Date>,
     /// The last of several days [default: today]
-    #[arg(long, value_name = "YYYY-MM-DD", requires = "from")]
+    #[arg(long, value_name = "YYYY-MM-DD", value_parser = date, requires = "from")]
     to: Option<Date>,
     /// Such as America/Los_Angeles [default: the floor's]
     #[arg(long, value_name = "ZONE")]

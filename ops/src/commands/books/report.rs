@@ -63,14 +63,14 @@ pub(super) async fn run(command: Command) -> anyhow::Result<Exit> {
         Command::Liability(args) => (Subject::Liability, args),
         Command::Settlement(args) => (Subject::Settlement, args),
     };
-    let format = args.format.format()?;
+    args.format.format()?;
     let source = args.source.open()?;
     let journal = Journal::pin(&source).await?;
     let calendar = args.days.calendar(&journal.closing.controls)?;
     let today = calendar.day_of(jiff::Timestamp::now())?;
     let days = args.days.named(today).unwrap_or((today, today));
     let report = Report::new(&journal, &calendar, subject, days).await?;
-    let mut sheet = Sheet::on_stdout(format, report.heading()?)?;
+    let mut sheet = Sheet::on_stdout(&args.format, report.heading()?)?;
     report.rows(|row| sheet.row(row)).await?;
     sheet.finish()?;
     Ok(Exit::Success)

@@ -23,6 +23,9 @@ pub struct FormatArgs {
     /// Print every column as CSV
     #[arg(long)]
     csv: bool,
+    /// Begin the CSV with a byte-order mark, without which Excel misreads accented names
+    #[arg(long, requires = "csv")]
+    bom: bool,
     #[arg(from_global)]
     json: bool,
 }
@@ -46,9 +49,12 @@ enum Writer<W> {
 }
 
 impl Sheet<BufWriter<Stdout>> {
-    pub(super) fn on_stdout(format: Format, heading: Heading) -> io::Result<Self> {
-        let Heading { columns, title, facts } = heading;
-        Sheet::begin(BufWriter::new(stdout()), format, columns, &title, &facts)
+    pub(super) fn on_stdout(args: &FormatArgs, heading: Heading) -> anyhow::Result<Self> {
+        let (Heading { columns, title, facts }, mut out) = (heading, BufWriter::new(stdout()));
+        if args.bom {
+            write!(out, "\u{feff}")?;
+        }
+        Ok(Sheet::begin(out, args.format()?, columns, &title, &facts)?)
     }
 }
 

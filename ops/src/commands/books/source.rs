@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use pitlink_books::source::AnnexedHits;
 pub use pitlink_books::source::{Closing, Row, Source};
-use pitlink_ledger::{Hit, HitId, Position};
+use pitlink_ledger::{Floor, Hit, HitId, Position};
 use pitlink_raft::Backup;
 
 use crate::client::{Client, ConnectArgs};
@@ -30,6 +30,15 @@ impl SourceArgs {
 pub(crate) enum Chosen {
     Cluster(Client),
     Backup(Box<Backup>),
+}
+
+impl Chosen {
+    pub async fn floor(&self) -> anyhow::Result<Floor> {
+        match self {
+            Chosen::Cluster(client) => Ok(client.floor(None).await?.1),
+            Chosen::Backup(backup) => Ok(backup.ledger().floor()),
+        }
+    }
 }
 
 impl Source for Chosen {
