@@ -66,8 +66,10 @@ impl Site {
         let place = Arc::new(place);
         let attending = async {
             socket.set_nodelay(true)?;
-            let spoken =
-                self.stop.run_until_cancelled(timeout(FIRST_WORD_PATIENCE, socket.readable()));
+            let mut first = [0];
+            let spoken = self
+                .stop
+                .run_until_cancelled(timeout(FIRST_WORD_PATIENCE, socket.peek(&mut first)));
             spoken.await.ok_or(io::ErrorKind::Interrupted)???;
             place.hold(SPEAKER_HOLD);
             match &self.acceptor {

@@ -64,7 +64,10 @@ fn an_amount_typed_a_hundred_times_too_large_is_warned_of() {
         (Saved::new(&sound), Saved::new(sound.replace("seed = \"2000.00", "seed = \"20000.00")));
     assert!(warnings(&[new.path()]).iter().all(|it| it.0 != "seed"));
     let found = warnings(&[new.path(), "--against", old.path()]);
-    assert!(found.iter().any(|it| it.1.contains("at $20,000.00, where it was $2,000.00")), "{found:?}");
+    assert!(
+        found.iter().any(|it| it.1.contains("at $20,000.00, where it was $2,000.00")),
+        "{found:?}"
+    );
 }
 
 /// The scenarios' floor with more tables, of eight lines each, whose names are so long.

@@ -115,7 +115,7 @@ async fn admit(
     lobbies: Arc<Lobbies>,
 ) -> Option<Connection> {
     let shaking = async {
-        socket.readable().await?;
+        socket.peek(&mut [0]).await?;
         place.hold(HANDSHAKE_HOLD);
         handshake(socket, from, &credentials, &lobbies).await
     };
