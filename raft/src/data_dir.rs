@@ -126,17 +126,30 @@ impl DataDir {
         Ok(opened)
     }
 
-    /// Like [`DataDir::open`], but a folder that is gone or has lost its name gets one, with no ticket.
+    /// Like [`DataDir::open`], but a folder that is gone, or whose name is lost or garbled, gets one.
+    /// A garbled ticket is dropped.
     pub fn open_to_heal(
         dir: &Path,
         cluster: &ClusterName,
         id: NodeId,
     ) -> Result<DataDir, StartError> {
+        for file in [FORMAT_FILE, TICKET_FILE].map(|name| dir.join(name)) {
+            DataDir::name_if_nameless(dir, cluster, id)?;
+            if matches!(DataDir::open_any(dir), Err(StartError::Storage { path, .. }) if path == file)
+            {
+                let moved = fs::rename(&file, file.with_extension("spoilt"));
+                moved.map_err(|error| StartError::storage(dir, error))?;
+            }
+        }
+        DataDir::open(dir, cluster, id)
+    }
+
+    fn name_if_nameless(dir: &Path, cluster: &ClusterName, id: NodeId) -> Result<(), StartError> {
         if !dir.join(FORMAT_FILE).exists() {
             let named = fs::create_dir_all(dir).and_then(|()| name(dir, cluster, id, Level::ZERO));
             named.map_err(|error| StartError::storage(dir, error))?;
         }
-        DataDir::open(dir, cluster, id)
+        Ok(())
     }
 
     /// Opens the folder of whichever node, and says whose it is.

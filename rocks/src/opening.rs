@@ -21,13 +21,14 @@ const STRICT: DBRecoveryMode = DBRecoveryMode::TolerateCorruptedTailRecords;
 impl Schema {
     /// For a database that has no write-ahead log. The caller must have the folder to itself.
     pub fn open(&self, dir: &Path) -> io::Result<DB> {
-        self.recover(dir).map(|(db, _)| db)
+        self.recover(dir, |_| Ok(())).map(|(db, _)| db)
     }
 
     /// For one that is written through the [`Witness`].
     pub fn open_witnessed(&self, dir: &Path) -> io::Result<(DB, Witness)> {
-        let (db, synced) = self.recover(dir)?;
-        Ok((db, Witness::open(dir, synced)?))
+        let (db, synced) = self.recover(dir, |db| witness::require_first_log(db, dir))?;
+        let witness = Witness::open(dir, synced)?;
+        witness.note_first_log(&db).map(|()| (db, witness))
     }
 
     /// Changes nothing in the folder, which another may have open.
@@ -35,7 +36,12 @@ impl Schema {
         self.read_with(&self.recovering(STRICT), dir)
     }
 
-    fn recover(&self, dir: &Path) -> io::Result<(DB, u64)> {
+    /// `without_tail` judges what is left when a manifest's torn end is dropped.
+    fn recover(
+        &self,
+        dir: &Path,
+        without_tail: impl Fn(&DB) -> io::Result<()>,
+    ) -> io::Result<(DB, u64)> {
         let (mut synced, mut flawed) = (witness::noted(dir)?, false);
         for path in files_in(dir, "log")? {
             let bytes = fs::read(&path)?;
@@ -49,8 +55,11 @@ impl Schema {
         let options = self.recovering(if flawed { DBRecoveryMode::PointInTime } else { STRICT });
         if (flawed || tail.is_some()) && dir.join("CURRENT").exists() {
             tail.iter().try_for_each(Tail::cut)?;
-            let tried = self.read_with(&options, dir);
-            if let Err(error) = tried.and_then(|db| witness::require_reached(&db, synced)) {
+            let tried = self.read_with(&options, dir).and_then(|db| {
+                witness::require_reached(&db, synced)?;
+                tail.iter().try_for_each(|_| without_tail(&db))
+            });
+            if let Err(error) = tried {
                 tail.iter().try_for_each(Tail::put_back)?;
                 return Err(error);
             }

@@ -107,28 +107,64 @@ fn damage_to_a_synced_write_is_refused_and_left_as_it_is_though_the_witness_lags
     }
 }
 
-#[test]
-fn a_manifest_is_not_cut_short_at_the_cost_of_a_synced_write() {
+fn copy_files(from: &Path, to: &Path) {
+    for file in fs::read_dir(from).unwrap().map(Result::unwrap) {
+        fs::copy(file.path(), to.join(file.file_name())).unwrap();
+    }
+}
+
+/// Three rows, an open, and then a row and a flush for each `true`, or a row alone. It calls
+/// `before_flush` each time.
+fn flushed(steps: &[bool], mut before_flush: impl FnMut(&Path)) -> TempDir {
     let (dir, _) = written(&[(100, true); 3]);
     let (db, witness) = schema().open_witnessed(dir.path()).unwrap();
-    let mut batch = WriteBatch::new();
-    batch.put("last", "row");
-    witness.write(&db, batch, true).unwrap();
-    db.flush().unwrap();
-    drop(db);
-    let length = fs::read(manifest(dir.path())).unwrap().len();
-    let outcomes = (length - 150..length).step_by(10).map(|at| {
-        let copy = TempDir::new().unwrap();
-        for file in fs::read_dir(dir.path()).unwrap().map(Result::unwrap) {
-            fs::copy(file.path(), copy.path().join(file.file_name())).unwrap();
+    for (step, &flush) in steps.iter().enumerate() {
+        let mut batch = WriteBatch::new();
+        batch.put(format!("step {step}"), "row");
+        witness.write(&db, batch, true).unwrap();
+        if flush {
+            before_flush(dir.path());
+            db.flush().unwrap();
         }
-        let tear = |bytes: &mut Vec<u8>| bytes[at..].fill(0xff);
-        change(&manifest(copy.path()), tear);
-        rows(copy.path()).map_err(|error| is_damage(&error))
-    });
-    let outcomes: Vec<_> = outcomes.collect();
-    assert!(outcomes.iter().all(|it| [Ok(4), Err(true)].contains(it)), "{outcomes:?}");
-    assert!(outcomes.contains(&Err(true)));
+    }
+    dir
+}
+
+#[test]
+fn a_manifest_is_not_cut_short_at_the_cost_of_a_synced_write() {
+    for steps in [&[false][..], &[true], &[true, false], &[true, true, false]] {
+        let dir = flushed(steps, |_| {});
+        let length = fs::read(manifest(dir.path())).unwrap().len();
+        let outcomes = (length - 150..length).step_by(10).map(|at| {
+            let copy = TempDir::new().unwrap();
+            copy_files(dir.path(), copy.path());
+            change(&manifest(copy.path()), |bytes| bytes[at..].fill(0xff));
+            rows(copy.path()).map_err(|error| is_damage(&error))
+        });
+        let (outcomes, whole): (Vec<_>, _) = (outcomes.collect(), Ok(3 + steps.len()));
+        assert!(
+            outcomes.iter().all(|it| [whole, Err(true)].contains(it)),
+            "{steps:?} {outcomes:?}"
+        );
+        assert!(outcomes.contains(&Err(true)), "{steps:?}");
+    }
+}
+
+#[test]
+fn a_flush_whose_record_was_torn_loses_nothing() {
+    for steps in [&[true, false][..], &[true, true, false]] {
+        let (retired, mut synced) = (TempDir::new().unwrap(), 0);
+        let dir = flushed(steps, |dir| {
+            synced = fs::read(manifest(dir)).unwrap().len();
+            fs::write(retired.path().join("name"), file(dir, "log").to_str().unwrap()).unwrap();
+            fs::copy(file(dir, "log"), retired.path().join("bytes")).unwrap();
+        });
+        // Until the record is synced, the write-ahead file stays.
+        let name = fs::read_to_string(retired.path().join("name")).unwrap();
+        fs::copy(retired.path().join("bytes"), name).unwrap();
+        change(&manifest(dir.path()), |bytes| bytes[synced + 9..].fill(0));
+        assert_eq!(rows(dir.path()).unwrap(), 3 + steps.len(), "{steps:?}");
+    }
 }
 
 #[test]

@@ -5,6 +5,9 @@
 //! two places: in a file of our own after each sync, and as a stamp on each later write. The file is
 //! never synced and may lag after a power cut, when the stamps behind a flaw still speak. Neither is
 //! ever ahead, so a database that opens below either has lost synced writes.
+//!
+//! That finds a lost end. A manifest that forgets a table loses a middle, since the write-ahead file
+//! that the table replaced is gone. So the oldest such file that it asks for must still be there.
 
 use std::fs::File;
 use std::io;
@@ -12,11 +15,14 @@ use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use rocksdb::properties::MIN_LOG_NUMBER_TO_KEEP;
 use rocksdb::{DB, WriteBatch, WriteOptions};
 
 use crate::{classified, damage, files_in};
 
 const FILE: &str = "synced";
+/// Where in it the two numbers of [`Witness::note_first_log`] follow that of the last synced write.
+const FIRST_LOG_AT: usize = 16;
 /// Not UTF-8, so that no name or reason in a row can pass for one.
 const STAMP: &[u8] = b"\xfe\x00pitlink synced\xff";
 
@@ -36,6 +42,14 @@ impl Witness {
 
     pub(crate) fn sync(&self) -> io::Result<()> {
         self.file.sync_all()
+    }
+
+    /// From an open until the next flush, the manifest knows the first write-ahead file only by a
+    /// number at or below its own. This notes both.
+    pub(crate) fn note_first_log(&self, db: &DB) -> io::Result<()> {
+        let newest = numbers_in(&self.dir, "log")?.into_iter().max().unwrap_or(0);
+        let note = [first_log(db)?, newest].map(encode).concat();
+        self.file.write_all_at(&note, FIRST_LOG_AT as u64).and_then(|()| self.sync())
     }
 
     /// Writes everything or nothing. Only one thread may write to `db`.
@@ -78,11 +92,15 @@ fn gone(dir: &Path) -> io::Error {
 }
 
 /// A file that is missing, short or half written proves nothing.
-pub(crate) fn noted(dir: &Path) -> io::Result<u64> {
+fn notes(dir: &Path) -> io::Result<Vec<u8>> {
     match std::fs::read(dir.join(FILE)) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(0),
-        bytes => Ok(decode(&bytes?).unwrap_or(0)),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Vec::new()),
+        bytes => bytes,
     }
+}
+
+pub(crate) fn noted(dir: &Path) -> io::Result<u64> {
+    Ok(decode(&notes(dir)?).unwrap_or(0))
 }
 
 /// The highest stamp in a part of a write-ahead file.
@@ -98,6 +116,33 @@ pub(crate) fn require_reached(db: &DB, synced: u64) -> io::Result<()> {
         ))),
         _ => Ok(()),
     }
+}
+
+/// For a database whose manifest may have lost its last records.
+pub(crate) fn require_first_log(db: &DB, dir: &Path) -> io::Result<()> {
+    let (asked, notes) = (first_log(db)?, notes(dir)?);
+    let mut noted = notes.chunks(FIRST_LOG_AT).skip(1).map_while(decode);
+    let first = noted.next().filter(|it| *it == asked).and(noted.next()).unwrap_or(asked);
+    let known = db.live_files().map_err(classified)?;
+    let known: Vec<_> = known.iter().filter_map(|table| number(Path::new(&table.name))).collect();
+    match numbers_in(dir, "sst")?.into_iter().find(|table| !known.contains(table)) {
+        Some(table) if !numbers_in(dir, "log")?.contains(&first) => Err(damage(format!(
+            "the manifest is damaged: it has lost the record of {table:06}.sst, whose writes were synced"
+        ))),
+        _ => Ok(()),
+    }
+}
+
+fn first_log(db: &DB) -> io::Result<u64> {
+    Ok(db.property_int_value(MIN_LOG_NUMBER_TO_KEEP).map_err(classified)?.unwrap_or(0))
+}
+
+fn numbers_in(dir: &Path, extension: &str) -> io::Result<Vec<u64>> {
+    Ok(files_in(dir, extension)?.iter().filter_map(|path| number(path)).collect())
+}
+
+fn number(path: &Path) -> Option<u64> {
+    path.file_stem()?.to_str()?.parse().ok()
 }
 
 fn encode(synced: u64) -> Vec<u8> {

@@ -61,6 +61,33 @@ async fn case_20_a_follower_on_older_data_stops_voting_until_all_the_others_heal
     casino.close().await
 }
 
+/// No node that runs remembers what the copy has forgotten.
+#[tokio::test]
+async fn case_20_an_old_copy_is_not_healed_from_a_node_that_is_as_old() -> Result<()> {
+    let (mut casino, mut tally) = (Casino::open(|_| {}).await?, Tally::default());
+    let ([witness, laggard, node], data) =
+        ([1, 2, 3].map(NodeId), casino.nodes[&NodeId(3)].data_dir());
+    casino.stop_node(laggard).await?;
+    casino.kill_node(node).await?;
+    copy(&data, &data.with_file_name("image")).await?;
+    casino.start_node(node).await?;
+    tally.deal(&casino, &south().1, 5).await?;
+    tally.verify(&casino).await?;
+    casino.kill_node(witness).await?;
+    casino.kill_node(node).await?;
+    fs::remove_dir_all(&data)?;
+    fs::rename(data.with_file_name("image"), &data)?;
+
+    casino.start_node(laggard).await?;
+    let refused = casino.heal(node, "--timeout 1").await;
+    ensure!(refused.stderr.contains("every other member must answer"), "{refused:?}");
+    casino.start_node(witness).await?;
+    casino.heal(node, "").await.ok();
+    casino.start_node(node).await?;
+    tally.verify(&casino).await?;
+    casino.close().await
+}
+
 #[tokio::test]
 async fn case_21_a_node_stops_when_its_folder_is_taken_and_is_healed_from_nothing() -> Result<()> {
     let (mut casino, node) = (Casino::open(|_| {}).await?, NodeId(3));
@@ -79,6 +106,12 @@ async fn case_21_a_node_stops_when_its_folder_is_taken_and_is_healed_from_nothin
         casino.require_replicas_alike().await?;
     }
     ensure!(logged(&casino.nodes[&node], "was deleted or moved") >= takings.len());
+
+    casino.stop_node(node).await?;
+    fs::write(data.join("format"), b"\xffitlink")?;
+    fs::write(data.join("ticket"), "garbled")?;
+    casino.heal(node, "").await.ok();
+    casino.start_node(node).await?;
 
     // A second folder for a node that runs would be a second node with its vote.
     let (folder, twin) = (data.parent().unwrap(), casino.dir.path().join("twin"));

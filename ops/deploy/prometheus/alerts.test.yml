@@ -275,6 +275,80 @@ tests:
         alertname: PitlinkDiskStalled
         exp_alerts: []
 
+  - name: PitlinkDataDamaged fires
+    interval: 1m
+    input_series:
+      - {series: 'pitlink_data_damaged{cluster="c",job="pitlink-node",instance="n1"}', values: 1x40}
+    alert_rule_test:
+      - eval_time: 20m
+        alertname: PitlinkDataDamaged
+        exp_alerts:
+          - exp_labels: {cluster: c, job: pitlink-node, instance: n1, severity: critical}
+            exp_annotations:
+              summary: "The data of n1 is damaged or old, and it is out of service."
+              runbook: docs/alerts.md#pitlinkdatadamaged
+  - name: PitlinkDataDamaged is quiet
+    interval: 1m
+    input_series:
+      - {series: 'pitlink_data_damaged{cluster="c",job="pitlink-node",instance="n1"}', values: 0x40}
+    alert_rule_test:
+      - eval_time: 20m
+        alertname: PitlinkDataDamaged
+        exp_alerts: []
+
+  - name: PitlinkScrubOverdue fires
+    interval: 4h
+    input_series:
+      - {series: 'pitlink_scrub_passed_timestamp_seconds{cluster="c",job="pitlink-node",instance="n1"}', values: 3600x30}
+      - {series: 'process_start_time_seconds{cluster="c",job="pitlink-node",instance="n1"}', values: 0x30}
+    alert_rule_test:
+      - eval_time: 96h
+        alertname: PitlinkScrubOverdue
+        exp_alerts:
+          - exp_labels: {cluster: c, job: pitlink-node, instance: n1, severity: warning}
+            exp_annotations:
+              summary: "No scrub of n1 has passed lately, so damage could go unnoticed."
+              runbook: docs/alerts.md#pitlinkscruboverdue
+  - name: PitlinkScrubOverdue is quiet (1)
+    interval: 4h
+    input_series:
+      - {series: 'pitlink_scrub_passed_timestamp_seconds{cluster="c",job="pitlink-node",instance="n1"}', values: 0+14400x30}
+      - {series: 'process_start_time_seconds{cluster="c",job="pitlink-node",instance="n1"}', values: 0x30}
+    alert_rule_test:
+      - eval_time: 96h
+        alertname: PitlinkScrubOverdue
+        exp_alerts: []
+  - name: PitlinkScrubOverdue is quiet (2)
+    interval: 4h
+    input_series:
+      - {series: 'pitlink_scrub_passed_timestamp_seconds{cluster="c",job="pitlink-node",instance="n1"}', values: 0x30}
+      - {series: 'process_start_time_seconds{cluster="c",job="pitlink-node",instance="n1"}', values: 340000x30}
+    alert_rule_test:
+      - eval_time: 96h
+        alertname: PitlinkScrubOverdue
+        exp_alerts: []
+
+  - name: PitlinkLogsDropped fires
+    interval: 1m
+    input_series:
+      - {series: 'pitlink_log_lines_dropped_total{cluster="c",job="pitlink-node",instance="n1"}', values: 0+5x40}
+    alert_rule_test:
+      - eval_time: 20m
+        alertname: PitlinkLogsDropped
+        exp_alerts:
+          - exp_labels: {cluster: c, job: pitlink-node, instance: n1, severity: warning}
+            exp_annotations:
+              summary: "Nothing is reading the logs of n1, so lines are dropped."
+              runbook: docs/alerts.md#pitlinklogsdropped
+  - name: PitlinkLogsDropped is quiet
+    interval: 1m
+    input_series:
+      - {series: 'pitlink_log_lines_dropped_total{cluster="c",job="pitlink-node",instance="n1"}', values: 5x40}
+    alert_rule_test:
+      - eval_time: 20m
+        alertname: PitlinkLogsDropped
+        exp_alerts: []
+
   - name: PitlinkSlowSyncs fires (1)
     interval: 1m
     input_series:
@@ -347,7 +421,7 @@ tests:
         exp_alerts:
           - exp_labels: {cluster: c, job: pitlink-node, instance: n1, severity: warning}
             exp_annotations:
-              summary: "The certificate of n1 expires within 30 days."
+              summary: "The certificate of n1, or one above it, expires within 30 days."
               runbook: docs/alerts.md#pitlinkcertificateexpiring
   - name: PitlinkCertificateExpiring is quiet
     interval: 1m

@@ -101,6 +101,24 @@ fn a_file_that_is_read_in_pieces_has_its_errors_on_their_lines() {
 }
 
 #[test]
+fn pieces_are_cut_at_headings_however_they_are_written() {
+    for controls in ["[controls]", "[ 'controls' ] # [[table]]", "\t[\"controls\"]"] {
+        let tables =
+            large_floor(1_100, 4).replace("[[table]]\nname = \"07", "[[\"table\"]]\nname = \"07");
+        assert!(tables.contains("[[\"table\"]]"));
+        let text = format!("{tables}{controls}\nday_start_hour = 9\n");
+        let floor = FloorFile::parse("large.toml", &text).into_floor().unwrap();
+        assert_eq!(floor.controls.day_start_hour, 9);
+        assert!(
+            floor.tables[2..]
+                .iter()
+                .map(|it| it.name.as_str().parse::<u32>().unwrap())
+                .eq(0..1_100)
+        );
+    }
+}
+
+#[test]
 fn a_check_that_stops_says_so() {
     let errors =
         FloorFile::parse("broken.toml", &large_floor(900, 4).replace("\"free-bet\"", "free-bet"))

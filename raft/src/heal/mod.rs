@@ -7,8 +7,8 @@
 //! sends. So with the [`testimony`] of *all* the others, the node takes the highest vote among them
 //! and a state that has applied the furthest log, and can break no promise that it has forgotten.
 //!
-//! Where some are away, a node whose own log is sound keeps that, and takes only a state. This needs
-//! no quorum.
+//! Where some are away, a node with a damaged state and a sound log keeps the log, and takes only a
+//! state. This needs no quorum. A node with no damage to show may be an old copy, so it waits for all.
 
 mod testimony;
 
@@ -99,11 +99,11 @@ pub async fn heal(
     let patient = patient.await.map_err(|it| failed(it.into()))??;
     let scratch = Scratch::clear(patient.dir.scratch()).map_err(failed)?;
 
-    let mut deadline = Instant::now() + patience;
+    let (mut deadline, mut goal) = (Instant::now() + patience, None);
     let (from, received, vote) = 'cured: loop {
         let hearing = Hearing::hold(id, &patient, settings, credentials, nodes).await?;
         let mut obstacle = String::new();
-        match hearing.cure(&patient) {
+        match hearing.cure(&patient, &mut goal) {
             Err(cause) => obstacle = cause,
             Ok(Cure { donors, at_least, vote }) => {
                 for donor in donors {
@@ -147,9 +147,12 @@ fn examine(path: &Path, cluster: &ClusterName, id: NodeId) -> Result<Patient, He
     let recalled = Store::recall(&dir.state());
     let members =
         recalled.iter().flat_map(|(it, _)| it.nodes().flat_map(|(_, member)| member.clone()));
-    let forgot = Damage::noted(path).is_some_and(|damage| damage.loss == Loss::Memory);
-    let log =
-        (!forgot && OpenLog::exists(&dir.log())).then(|| OpenLog::open_verified(&dir.log()).ok());
+    let is_state_to_blame = match Damage::noted(path) {
+        Some(damage) => damage.loss == Loss::Bytes,
+        None => !Store::is_sound(&dir.state()),
+    };
+    let log = (is_state_to_blame && OpenLog::exists(&dir.log()))
+        .then(|| OpenLog::open_verified(&dir.log()).ok());
     let log = log.flatten().filter(|log| !log.is_blank()).map(|log| (log.purged(), log.last()));
     Ok(Patient {
         members: members.collect(),
@@ -160,12 +163,14 @@ fn examine(path: &Path, cluster: &ClusterName, id: NodeId) -> Result<Patient, He
 }
 
 impl Hearing {
-    /// The error says what stands in the way.
-    fn cure(self, patient: &Patient) -> Result<Cure, String> {
+    /// The error says what stands in the way. `goal` keeps the furthest log of the first complete
+    /// hearing: the patient has promised nothing since, and a busy cluster's log is always ahead.
+    fn cure(self, patient: &Patient, goal: &mut Option<Option<LogId>>) -> Result<Cure, String> {
         let heard = self.witnesses.iter().map(|it| it.heard).max().unwrap_or(0);
         let own_log = patient.log.filter(|(_, last)| last.next_index() >= heard);
         let furthest = self.witnesses.iter().map(|it| it.last).max().flatten();
         let complete = self.absent.is_empty() && self.another_votes;
+        let furthest = if complete { *goal.get_or_insert(furthest) } else { furthest };
         let settled = complete && self.witnesses.iter().any(|it| it.applied >= furthest);
         let (at_least, vote) = match own_log {
             _ if settled => {
@@ -187,7 +192,7 @@ impl Hearing {
             }
             None => {
                 return Err(format!(
-                    "its log cannot be trusted, so every other member must answer. Bring back or \
+                    "its log may lack what it has promised, so every other member must answer. Bring back or \
                      remove those that do not, or restore a backup if most are lost:\n  {}",
                     self.absent.join("\n  ")
                 ));

@@ -52,8 +52,10 @@ impl Replica {
         self.shutdown().await;
         loop {
             sleep(LOOK_INTERVAL).await;
-            let dir = core.dir.clone();
-            if blocking(move || Ok(Damage::noted(&dir).is_none())).await.unwrap_or(false) {
+            let core = core.clone();
+            // Deleting the folder takes the note away too.
+            let healed = move || Ok(Damage::noted(&core.dir).is_none() && !core.store.is_missing());
+            if blocking(healed).await.unwrap_or(false) {
                 return;
             }
         }

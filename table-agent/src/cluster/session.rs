@@ -163,14 +163,17 @@ impl Sessions {
         let mut responses = opened.map_err(|_| End::Silent)??.into_inner();
 
         let (mut unproven, mut reader) = (Some(client), Reader::default());
-        while let Some(response) =
+        let mut told = Vec::new();
+        while let Some(mut response) =
             timeout_at(deadline, responses.message()).await.map_err(|_| End::Silent)??
         {
             let node = response.pulse.map(|pulse| NodeId(pulse.node));
             if let Some(beat @ 1..) = response.pulse.map(|pulse| pulse.beat) {
                 echoes.send(Word::Echo(beat)).ok();
             }
-            self.nodes.learn(&response.nodes);
+            if !response.nodes.is_empty() {
+                told = std::mem::take(&mut response.nodes);
+            }
             if response.floor.is_some() {
                 self.nearest_pit.send_replace(response.nearest_pit.parse().ok());
             }
@@ -182,6 +185,7 @@ impl Sessions {
             }
             self.engine.tell(Message::Received { update, node }).await;
             if proves_quorum {
+                self.nodes.learn(&std::mem::take(&mut told));
                 deadline = Instant::now() + SILENCE_MAX;
             }
         }
