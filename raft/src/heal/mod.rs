@@ -19,6 +19,7 @@ use std::{fs, io};
 
 use openraft::LogIdOptionExt;
 use pitlink_ledger::{ClusterName, Epoch, NodeId, Position};
+use pitlink_proto::pb::LendRequest;
 use pitlink_proto::pb::peer_service_client::PeerServiceClient;
 use pitlink_proto::tls::{self, Address, Credentials, Identity, Role};
 use tokio::sync::mpsc;
@@ -221,8 +222,9 @@ async fn borrow(
     let channel = tls::channel(&donor.address, credentials, Some(donor.id));
     let mut client = PeerServiceClient::new(channel).max_decoding_message_size(MESSAGE_BYTES_MAX);
     let (responses, queued) = mpsc::channel(4);
-    let mut pieces =
-        client.lend(ReceiverStream::new(queued).filter_map(Result::ok)).await?.into_inner();
+    let answers = ReceiverStream::new(queued).filter_map(Result::ok);
+    let lent = client.lend(answers.map(|answer| LendRequest { answer: Some(answer) })).await?;
+    let mut pieces = lent.into_inner().map(|response| Ok(response?.piece.unwrap_or_default()));
     let note = |bytes| {
         progress(bytes);
         Ok(())

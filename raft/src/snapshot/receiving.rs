@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::{fs, io};
 
+use futures_util::{TryStream, TryStreamExt};
 use pitlink_ledger::faults::crash_point;
 use pitlink_proto::Malformed;
 use pitlink_proto::pb::install_snapshot_request::Kind as Heard;
@@ -10,7 +11,7 @@ use pitlink_proto::pb::install_snapshot_response::Kind as Sent;
 use pitlink_proto::pb::{InstallSnapshotRequest, InstallSnapshotResponse, Nothing};
 use tokio::sync::mpsc;
 use tokio::time::timeout;
-use tonic::{Status, Streaming};
+use tonic::Status;
 
 use super::{SILENCE_MAX, Unpacker};
 use crate::rocks::blocking;
@@ -19,7 +20,6 @@ use crate::state::Store;
 use crate::types::SnapshotMeta;
 
 pub(crate) type Responses = mpsc::Sender<Result<InstallSnapshotResponse, Status>>;
-type Pieces = Streaming<InstallSnapshotRequest>;
 
 /// A state that has been verified.
 pub(crate) struct Received {
@@ -35,7 +35,7 @@ pub(crate) struct Received {
 pub(crate) async fn receive(
     incoming: &Path,
     folder: Folder,
-    pieces: &mut Pieces,
+    pieces: &mut (impl TryStream<Ok = InstallSnapshotRequest, Error = Status> + Unpin),
     responses: &Responses,
     mut progress: impl FnMut(u64) -> Result<(), Status>,
 ) -> Result<Received, Status> {
@@ -77,8 +77,10 @@ async fn store<R: Send + 'static>(
     stored.map_err(|error| Status::aborted(format!("the snapshot cannot be stored: {error}")))
 }
 
-pub(crate) async fn hear(pieces: &mut Pieces) -> Result<Heard, Status> {
-    let piece = timeout(SILENCE_MAX, pieces.message()).await;
+pub(crate) async fn hear(
+    pieces: &mut (impl TryStream<Ok = InstallSnapshotRequest, Error = Status> + Unpin),
+) -> Result<Heard, Status> {
+    let piece = timeout(SILENCE_MAX, pieces.try_next()).await;
     let piece = piece.map_err(|_| Status::deadline_exceeded("the sender has fallen silent"))??;
     piece.and_then(|piece| piece.kind).ok_or_else(|| Status::aborted("the transfer broke off"))
 }

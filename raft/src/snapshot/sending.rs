@@ -3,12 +3,13 @@
 use std::io;
 use std::time::Instant;
 
+use futures_util::{TryStream, TryStreamExt};
 use pitlink_proto::pb::install_snapshot_request::Kind as Sent;
 use pitlink_proto::pb::install_snapshot_response::Kind as Heard;
 use pitlink_proto::pb::{HeldFile, InstallSnapshotRequest, InstallSnapshotResponse};
 use tokio::sync::mpsc;
 use tokio::time::timeout;
-use tonic::{Status, Streaming};
+use tonic::Status;
 
 use super::{Packer, SILENCE_MAX};
 use crate::rocks::blocking;
@@ -16,7 +17,6 @@ use crate::scratch::Folder;
 use crate::window::Window;
 
 type Pieces = mpsc::Sender<InstallSnapshotRequest>;
-type Responses = Streaming<InstallSnapshotResponse>;
 
 /// Returns once every chunk has been answered, and the end is on its way.
 pub(crate) async fn send(
@@ -24,7 +24,7 @@ pub(crate) async fn send(
     held: Vec<HeldFile>,
     chunk_bytes: usize,
     pieces: &Pieces,
-    responses: &mut Responses,
+    responses: &mut (impl TryStream<Ok = InstallSnapshotResponse, Error = Status> + Unpin),
 ) -> Result<(), Status> {
     let mut packer = blocking(move || Packer::new(folder, held)).await.map_err(unreadable)?;
     let (mut window, mut more) = (Window::new(), true);
@@ -55,8 +55,10 @@ pub(crate) async fn put(pieces: &Pieces, kind: Sent) {
     let _ = timeout(SILENCE_MAX, pieces.send(InstallSnapshotRequest { kind: Some(kind) })).await;
 }
 
-pub(crate) async fn hear(responses: &mut Responses) -> Result<InstallSnapshotResponse, Status> {
-    let response = timeout(SILENCE_MAX, responses.message()).await.map_err(|_| silent())??;
+pub(crate) async fn hear(
+    responses: &mut (impl TryStream<Ok = InstallSnapshotResponse, Error = Status> + Unpin),
+) -> Result<InstallSnapshotResponse, Status> {
+    let response = timeout(SILENCE_MAX, responses.try_next()).await.map_err(|_| silent())??;
     response.ok_or_else(|| Status::aborted("the receiver ended the transfer"))
 }
 

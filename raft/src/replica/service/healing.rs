@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use futures_util::stream::{self, BoxStream};
-use futures_util::{StreamExt, TryFutureExt};
+use futures_util::{StreamExt, TryFutureExt, TryStreamExt};
 use pitlink_ledger::NodeId;
 use pitlink_proto::pb;
 use pitlink_proto::tls::{Peer, Role};
@@ -46,9 +46,10 @@ impl Core {
 pub(super) fn lend(
     core: Arc<Core>,
     patient: NodeId,
-    mut responses: Streaming<pb::InstallSnapshotResponse>,
-) -> BoxStream<'static, Result<pb::InstallSnapshotRequest, Status>> {
+    requests: Streaming<pb::LendRequest>,
+) -> BoxStream<'static, Result<pb::LendResponse, Status>> {
     let (sender, pieces) = mpsc::channel(2);
+    let mut responses = requests.map_ok(|request| request.answer.unwrap_or_default());
     let lending = tokio::spawn(async move {
         let sending = async {
             let held = sending::hear(&mut responses).await?.held;
@@ -60,5 +61,8 @@ pub(super) fn lend(
         core.stopping.run_until_cancelled(sending).await.unwrap_or(Err(Unavailable::Stopped.into()))
     });
     let failure = stream::once(lending).filter_map(async |sent| sent.ok()?.err().map(Err));
-    ReceiverStream::new(pieces).map(Ok).chain(failure).boxed()
+    ReceiverStream::new(pieces)
+        .map(|piece| Ok(pb::LendResponse { piece: Some(piece) }))
+        .chain(failure)
+        .boxed()
 }

@@ -54,7 +54,7 @@ impl PeerHandler {
 impl PeerService for PeerHandler {
     type AppendStream = BoxStream<'static, Result<pb::AppendResponse, Status>>;
     type InstallSnapshotStream = ReceiverStream<Result<pb::InstallSnapshotResponse, Status>>;
-    type LendStream = BoxStream<'static, Result<pb::InstallSnapshotRequest, Status>>;
+    type LendStream = BoxStream<'static, Result<pb::LendResponse, Status>>;
 
     async fn append(
         &self,
@@ -217,7 +217,7 @@ impl PeerService for PeerHandler {
 
     async fn lend(
         &self,
-        request: Request<Streaming<pb::InstallSnapshotResponse>>,
+        request: Request<Streaming<pb::LendRequest>>,
     ) -> Answered<Self::LendStream> {
         let patient = self.0.patient(&request)?;
         Ok(Response::new(healing::lend(self.0.clone(), patient, request.into_inner())))
