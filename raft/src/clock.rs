@@ -16,6 +16,8 @@ use std::time::Duration;
 use pitlink_ledger::ClusterTime;
 use pitlink_proto::{BootId, JournalHash, Setting, Uptime};
 
+use crate::data_dir::sync_dir;
+
 /// The file is written again once it is this far behind.
 const UNSAVED_MAX: Duration = Duration::from_millis(100);
 
@@ -73,14 +75,15 @@ impl Clock {
         let Some((setting, now)) = setting.and_then(|it| Some((it, it.read(uptime)?))) else {
             return Ok(());
         };
-        let draft = self.file.with_extension("new");
-        let mut file = File::create(&draft)?;
-        file.write_all(&encode([setting.boot.0, setting.offset, now.0]))?;
+        // In place, since a file that is renamed over it without a sync may outlast a power cut empty.
+        let mut file = File::options().write(true).create(true).truncate(false).open(&self.file)?;
+        let bytes = encode([setting.boot.0, setting.offset, now.0]);
+        file.write_all(&bytes).and_then(|()| file.set_len(bytes.len() as u64))?;
         // Only the era means anything after a power cut.
         if now.era() != saved_at.era() {
             file.sync_all()?;
+            self.file.parent().map_or(Ok(()), sync_dir)?;
         }
-        fs::rename(draft, &self.file)?;
         let mut known = self.known();
         (known.saved, known.saved_at) = (Some(setting), now);
         Ok(())

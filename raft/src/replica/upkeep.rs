@@ -74,6 +74,11 @@ impl Core {
         }
     }
 
+    /// It blocks.
+    fn misses_its_folder(&self) -> bool {
+        has_lost_its_name(&self.dir) || self.store.is_missing() || self.log.require_in_place().is_err()
+    }
+
     pub(super) fn check_not_damaged(&self) -> Result<(), Status> {
         let refusal = |it: &Damage| Status::unavailable(format!("{OUT_OF_SERVICE}: {}", it.cause));
         self.damage.get().map(refusal).map_or(Ok(()), Err)
@@ -103,9 +108,9 @@ impl Core {
 pub(super) fn start_scrub(core: Arc<Core>) -> io::Result<JoinHandle<()>> {
     thread::Builder::new().name("scrub".into()).spawn(move || {
         let Core { log, store, .. } = &*core;
-        if let Some(error) =
-            store.scrub.run(|pace| log.scrub(pace).and_then(|()| store.verify_on_disk(pace)))
-        {
+        let found = store.scrub.run(|pace| log.scrub(pace).and_then(|()| store.verify_on_disk(pace)));
+        // A folder that is gone is for `watch_folder`, since it may be put back.
+        if let Some(error) = found.filter(|_| !core.misses_its_folder()) {
             core.leave_service(Loss::Bytes, format!("its data is damaged ({error})"));
         }
     })
@@ -117,11 +122,7 @@ pub(super) async fn watch_folder(core: &Arc<Core>) {
     loop {
         sleep(LOOK_INTERVAL).await;
         let looking = core.clone();
-        let gone = blocking(move || {
-            let Core { log, store, dir, .. } = &*looking;
-            Ok(has_lost_its_name(dir) || store.is_missing() || log.require_in_place().is_err())
-        });
-        let gone = gone.await.unwrap_or(false);
+        let gone = blocking(move || Ok(looking.misses_its_folder())).await.unwrap_or(false);
         if std::mem::replace(&mut missed, gone) && gone {
             let cause = format!(
                 "all or part of {} was deleted or moved while the node ran; put it back as it \

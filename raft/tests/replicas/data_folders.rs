@@ -81,7 +81,7 @@ async fn a_folder_that_lost_any_part_is_refused_and_nothing_is_made_in_its_place
         fs::rename(&lost, &aside).unwrap();
         let error = cluster.start(1).await.unwrap_err();
         assert!(matches!(error, StartError::Wiped { .. }) && !lost.exists(), "{error}");
-        assert!(error.to_string().contains("new id"));
+        assert!(error.to_string().contains("`pitlink heal`"));
         fs::rename(&aside, &lost).unwrap();
     }
 
