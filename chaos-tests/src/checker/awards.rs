@@ -1,5 +1,5 @@
 //! Playing the journal through the model. Each award must directly follow the act that made it
-//! due, in the model's order and with the model's amount.
+//! due, in the model's order for its meter and with the model's amount.
 
 use std::collections::{BTreeSet, VecDeque};
 
@@ -28,7 +28,8 @@ pub fn replay<'a>(history: &'a History, found: &mut Findings) -> Model<'a> {
                 found.add(Property::PaidOnce, format!("entry {position} pays hit {hit} again"));
             }
             Fact::Award { hit, amount } => {
-                if due.front() != Some(hit) {
+                let meter = |hit: &HitNumber| model.hits.get(hit).map(|hit| &hit.meter);
+                if due.iter().find(|other| meter(other) == meter(hit)) != Some(hit) {
                     let detail = format!("entry {position} pays hit {hit}, but due are {due:?}");
                     found.add(Property::AwardOrder, detail);
                 }
@@ -47,16 +48,18 @@ pub fn replay<'a>(history: &'a History, found: &mut Findings) -> Model<'a> {
 }
 
 fn play<'a>(model: &mut Model<'a>, entry: &Entry, act: &'a Act, found: &mut Findings) {
-    let (position, newest) = (entry.position, model.hits.len() as u64 + 1);
-    let fault = match (model.play(act, entry.date), &entry.refusal) {
+    let (position, newest) = (entry.position, model.next_hit());
+    let fault = match (model.play(act, entry), &entry.refusal) {
         (Some(()), Some(code)) => format!("refuses {act} ({code}), which the rules allow"),
         (None, None) => format!("allows {act}, which the rules forbid"),
-        (Some(()), None) if matches!(act, Act::Key { .. }) && entry.hit != Some(newest) => {
+        (Some(()), None) if model.next_hit() > newest && entry.hit != Some(newest) => {
             format!("does not give {act} the number {newest}")
         }
         _ => return,
     };
-    found.add(Property::RoundRules, format!("entry {position} {fault}"));
+    let is_undue_payment = matches!(act, Act::Pay { .. }) && entry.refusal.is_none();
+    let property = if is_undue_payment { Property::PaidOnce } else { Property::RoundRules };
+    found.add(property, format!("entry {position} {fault}"));
 }
 
 fn report_unpaid(due: &mut VecDeque<HitNumber>, found: &mut Findings) {

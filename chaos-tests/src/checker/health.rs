@@ -8,6 +8,8 @@ use crate::history::{Act, History, Incident, Replica};
 const WAGERS_MIN: usize = 100;
 /// A cluster that is down for the whole run breaks no rule, and shows nothing.
 const WAGERS_PER_FAULT_MIN: usize = 5;
+/// A run of so many faults must have done some of everything.
+const LONG_RUN_FAULTS: usize = 500;
 
 pub fn check(
     history: &History,
@@ -46,6 +48,24 @@ pub fn check(
     }
     if traffic.awards_keyed_during_a_fault == 0 {
         found.add(Property::Coverage, "no hit that was paid was keyed during a fault".to_owned());
+    }
+    if history.faults.len() >= LONG_RUN_FAULTS && !history.is_of_an_upgrade() {
+        let work = [
+            ("back-out", traffic.back_outs),
+            ("void", traffic.voids),
+            ("missed hit", traffic.missed_hits),
+            ("amendment", traffic.amendments),
+            ("cancellation", traffic.cancellations),
+            ("second payment refused", traffic.second_payments_refused),
+            ("house prize", traffic.house_prizes),
+            ("adjustment", traffic.adjustments),
+            ("transfer", traffic.transfers),
+            ("floor change", traffic.floor_changes),
+            ("renewed certificate", traffic.certificates_renewed),
+        ];
+        for (what, _) in work.iter().filter(|(_, count)| *count == 0) {
+            found.add(Property::Coverage, format!("there was no {what}"));
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use super::delivery::Acts;
 use super::hit::Hit;
 use super::model::Model;
 use super::{Findings, Property};
-use crate::history::{Act, Fact, History, HitNumber, Moment, POWER_CUTS, Round, Span};
+use crate::history::{Fact, History, HitNumber, Moment, POWER_CUTS, Round, Span};
 
 /// Hits that are keyed closer together than this may stand in either order.
 const APART: Moment = 1_000_000;
@@ -18,6 +18,8 @@ struct Party<'a> {
     round: &'a Round,
     /// That of them which was keyed first, and between which moments that was.
     first: (HitNumber, &'a Hit),
+    /// The number that it had then.
+    keyed_as: HitNumber,
     keyed: Span,
 }
 
@@ -51,7 +53,8 @@ pub fn check(history: &History, acts: &Acts<'_>, model: &Model<'_>, found: &mut 
     }
 }
 
-/// For each meter of a first-keyed link, in the order in which the journal pays them.
+/// For each meter of a first-keyed link, in the order in which the journal pays them. Nobody
+/// keyed a missed hit, so those are left out.
 fn parties<'a>(
     history: &'a History,
     acts: &Acts<'_>,
@@ -65,15 +68,20 @@ fn parties<'a>(
         else {
             continue;
         };
-        let key = Act::Key { round: hit.round.clone(), spot: hit.spot, hand: hit.hand.clone() };
-        let Some(keyed) = acts.get(&key).and_then(|trace| trace.taken_within()) else { continue };
+        let Some(keying) = &hit.keying else { continue };
+        let Some(mut keyed) = acts.get(&keying.act).and_then(|it| it.taken_within()) else {
+            continue;
+        };
+        if keying.moved {
+            // It may have come to this meter after any other was paid.
+            keyed.to = Moment::MAX;
+        }
+        let own = Party { round: &hit.round, first: (number, hit), keyed_as: keying.number, keyed };
         let parties = meters.entry(meter).or_default();
         match parties.last_mut().filter(|party| *party.round == hit.round) {
-            Some(party) if number < party.first.0 => {
-                (party.first, party.keyed) = ((number, hit), keyed)
-            }
+            Some(party) if own.keyed_as < party.keyed_as => *party = own,
             Some(_) => {}
-            None => parties.push(Party { round: &hit.round, first: (number, hit), keyed }),
+            None => parties.push(own),
         }
     }
     meters

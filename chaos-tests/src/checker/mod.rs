@@ -12,7 +12,9 @@
 //! A call without an answer is unknown: the journal may have it or not.
 
 mod awards;
+mod corrections;
 mod delivery;
+mod funds;
 mod gaps;
 mod health;
 mod hearing;
@@ -79,7 +81,7 @@ impl fmt::Display for Violation {
 #[derive(Clone, Debug, Serialize)]
 pub struct Verdict {
     pub faults: usize,
-    /// Table events, decisions and back-outs that were answered with success.
+    /// Table events, decisions and corrections that were answered with success.
     pub acknowledged: usize,
     pub violations: Vec<Violation>,
     pub faults_by_kind: BTreeMap<String, usize>,

@@ -5,17 +5,21 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, VecDeque};
 
 use super::hit::{Hit, State};
-use super::meter::{self, Reseed};
+use super::meter::{self, Cap, Reseed};
 use crate::history::{Books, Date, HitNumber, MeterTerms, Micros, Order, Position};
 
+/// Each has the seed and the cap that were in force when it came.
 #[derive(Clone, Copy)]
 pub enum Item {
-    Wager(Micros),
-    BackOut(Micros, Reseed),
-    Place(HitNumber),
+    Add(Books, Cap),
+    /// Of one wager.
+    Void(Books),
+    BackOut(Micros, Reseed, Cap),
+    Place(HitNumber, (Micros, Cap)),
 }
 
 pub struct Queue<'a> {
+    /// Those in force.
     pub terms: &'a MeterTerms,
     /// The books ahead of the first item.
     front: Books,
@@ -43,21 +47,44 @@ impl<'a> Queue<'a> {
     }
 
     pub fn push(&mut self, table: &str, item: Item) {
-        book(&mut self.shown, self.terms, item);
+        book(&mut self.shown, item);
         self.items.push_back((table.to_owned(), item));
     }
 
-    /// Gives a hit its place, ahead of the first that `is_later`. Says whether there was one.
+    pub fn add(&mut self, table: &str, change: Books) {
+        self.push(table, Item::Add(change, self.terms.cap));
+    }
+
+    /// Gives a hit its place, ahead of the first that `is_later` and on that one's terms. Says
+    /// whether there was one.
     pub fn join(
         &mut self,
         table: &str,
         hit: HitNumber,
         is_later: impl Fn(HitNumber) -> bool,
     ) -> bool {
-        let later =
-            self.items.iter().position(|(_, it)| matches!(it, Item::Place(it) if is_later(*it)));
-        self.items.insert(later.unwrap_or(self.items.len()), (table.to_owned(), Item::Place(hit)));
+        let later = self.items.iter().enumerate().find_map(|(index, (_, item))| match *item {
+            Item::Place(other, terms) if is_later(other) => Some((index, terms)),
+            _ => None,
+        });
+        let (index, terms) = later.unwrap_or((self.items.len(), (self.terms.seed, self.terms.cap)));
+        self.items.insert(index, (table.to_owned(), Item::Place(hit, terms)));
         later.is_some()
+    }
+
+    pub fn hand_place(&mut self, from: HitNumber, to: HitNumber) {
+        for (_, item) in &mut self.items {
+            if let Item::Place(hit, _) = item
+                && *hit == from
+            {
+                *hit = to;
+            }
+        }
+    }
+
+    /// Whether a hit waits. Once it is settled, nothing else stays in the queue.
+    pub fn is_busy(&self) -> bool {
+        !self.items.is_empty()
     }
 
     pub fn at(&self, position: Position) -> Books {
@@ -68,22 +95,21 @@ impl<'a> Queue<'a> {
     pub fn settle(
         &mut self,
         position: Position,
-        order: Order,
         hits: &mut BTreeMap<HitNumber, Hit>,
         passed_over: impl Fn(Date) -> Option<Vec<String>>,
     ) -> Vec<HitNumber> {
         let mut paid = Vec::new();
         while let Some((table, item)) = self.items.front().cloned() {
             let before = self.front;
-            if let Item::Place(first) = item
+            if let Item::Place(first, terms) = item
                 && hits[&first].state.is_queued()
             {
                 let queued = self.items.iter().filter_map(|(_, item)| match item {
-                    Item::Place(hit) if hits[hit].state.is_queued() => Some(*hit),
+                    Item::Place(hit, _) if hits[hit].state.is_queued() => Some(*hit),
                     _ => None,
                 });
                 let (party, others): (Vec<_>, Vec<_>) =
-                    queued.partition(|hit| hits[hit].round == hits[&first].round);
+                    queued.partition(|hit| *hit == first || hits[hit].is_with(&hits[&first]));
                 if party.iter().any(|hit| hits[hit].state == State::Unconfirmed) {
                     break;
                 }
@@ -97,9 +123,9 @@ impl<'a> Queue<'a> {
                 for hit in others {
                     hits.entry(hit).and_modify(|hit| hit.queued_behind_another = true);
                 }
-                paid.extend(self.pay(party, order, hits));
+                paid.extend(self.pay(party, hits[&first].order, terms, hits));
             }
-            book(&mut self.front, self.terms, item);
+            book(&mut self.front, item);
             self.items.pop_front();
             let part = self.by_table.entry(table).or_default();
             part.wagers += self.front.wagers - before.wagers;
@@ -110,7 +136,7 @@ impl<'a> Queue<'a> {
         }
         if !paid.is_empty() {
             self.shown = self.front;
-            self.items.iter().for_each(|(_, item)| book(&mut self.shown, self.terms, *item));
+            self.items.iter().for_each(|(_, item)| book(&mut self.shown, *item));
         }
         if self.past.last().is_none_or(|(_, books)| *books != self.shown) {
             self.past.push((position, self.shown));
@@ -122,6 +148,7 @@ impl<'a> Queue<'a> {
         &mut self,
         mut party: Vec<HitNumber>,
         order: Order,
+        terms: (Micros, Cap),
         hits: &mut BTreeMap<HitNumber, Hit>,
     ) -> Vec<HitNumber> {
         match order {
@@ -135,7 +162,7 @@ impl<'a> Queue<'a> {
         for winners in turns {
             let count = winners.iter().map(|_| 1).sum();
             let percent = hits[&winners[0]].percent;
-            let (amount, reseed) = meter::pay(&mut self.front, self.terms, percent, count);
+            let (amount, reseed) = meter::pay(&mut self.front, terms, percent, count);
             for winner in winners {
                 hits.entry(*winner).and_modify(|hit| {
                     hit.state = State::Paid;
@@ -150,10 +177,11 @@ impl<'a> Queue<'a> {
     }
 }
 
-fn book(books: &mut Books, terms: &MeterTerms, item: Item) {
+fn book(books: &mut Books, item: Item) {
     match item {
-        Item::Wager(stake) => meter::wager(books, terms, stake),
-        Item::BackOut(award, reseed) => meter::back_out(books, terms, award, reseed),
-        Item::Place(_) => {}
+        Item::Add(change, cap) => meter::add(books, &change, cap),
+        Item::Void(wager) => meter::void(books, &wager),
+        Item::BackOut(award, reseed, cap) => meter::back_out(books, cap, award, reseed),
+        Item::Place(..) => {}
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::delivery::Acts;
 use super::{Findings, Property};
-use crate::history::{History, Moment, Outcome, Position, Round, UPGRADE_STEPS};
+use crate::history::{History, Moment, Outcome, Position, Round};
 
 /// For each moment, the highest position that somebody had been told of by then.
 struct Frontier(Vec<(Moment, Position)>);
@@ -31,7 +31,7 @@ pub fn check(history: &History, acts: &Acts<'_>, found: &mut Findings) {
     committed.extend(history.displays.iter().map(|display| (display.seen, display.version)));
     // An event that is only taken is ordered against its own pit's later events. An agent of the
     // release keeps only each table's order.
-    let upgrades = history.faults.iter().any(|fault| UPGRADE_STEPS.contains(&&*fault.kind));
+    let upgrades = history.is_of_an_upgrade();
     let sender = |round: &Round| {
         let table = history.terms.tables.get(&round.table).filter(|_| !upgrades);
         table.map_or(&round.table, |table| &table.pit).clone()

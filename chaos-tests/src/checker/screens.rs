@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::delivery::Acts;
+use super::hit::Hit;
 use super::meter::whole_cents;
 use super::model::Model;
 use super::{Findings, Property};
-use crate::history::{Act, Display, History, Naming, Outcome, Span};
+use crate::history::{Act, Display, History, Naming, Outcome, Round, Span};
 
 pub fn check(history: &History, acts: &Acts<'_>, model: &Model<'_>, found: &mut Findings) {
     check_displays(history, model, found);
@@ -37,7 +38,9 @@ fn check_displays(history: &History, model: &Model<'_>, found: &mut Findings) {
         }
         for (path, amount) in &display.amounts {
             let held = model.queues.get(path.as_str()).map(|q| whole_cents(q.at(*version).amount));
-            if held != Some(*amount) || *version > end {
+            let round = display.open_round.map(|number| Round { table: table.clone(), number });
+            let dealt_for = round.and_then(|round| model.prize(&round, path));
+            if ![held, dealt_for].contains(&Some(*amount)) || *version > end {
                 let detail =
                     format!("{table} showed {amount} for {path} at {version}, not {held:?}");
                 found.add(Property::Displays, detail);
@@ -59,7 +62,13 @@ fn check_naming(
     if award != Some(*amount) {
         found.add(Property::PayableIsFinal, format!("{told}, whose award is {award:?}"));
     }
-    let confirmed = hit.and_then(|hit| acts.get(&Act::Confirm { hit })?.invoked());
+    let confirmation = |number| match model.hits.get(&number) {
+        Some(Hit { keying: None, round, spot, hand, .. }) => {
+            Act::Missed { round: round.clone(), spot: *spot, hand: hand.clone() }
+        }
+        _ => Act::Confirm { hit: number },
+    };
+    let confirmed = hit.and_then(|hit| acts.get(&confirmation(hit))?.invoked());
     match confirmed.filter(|from| from <= seen) {
         None => found.add(Property::QuorumNamesMoney, format!("{told}, before any confirmation")),
         Some(from) if is_stranded(history, console.as_ref(), Span { from, to: *seen }) => {

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::hit::{Hit, State};
 use super::model::Model;
-use crate::history::{Act, Books, History, Micros, Outcome, Span};
+use crate::history::{Act, Books, Fact, History, Micros, Outcome, Span};
 
 /// Money is in millionths of a dollar.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -63,6 +63,18 @@ pub struct Traffic {
     pub rejections: usize,
     pub withdrawals: usize,
     pub back_outs: usize,
+    pub voids: usize,
+    pub missed_hits: usize,
+    pub amendments: usize,
+    pub cancellations: usize,
+    pub payments: usize,
+    pub second_payments_refused: usize,
+    pub take_backs: usize,
+    pub house_prizes: usize,
+    pub adjustments: usize,
+    pub transfers: usize,
+    pub floor_changes: usize,
+    pub certificates_renewed: usize,
     pub unknown_outcomes: usize,
     pub reads: usize,
     pub snapshots_received: usize,
@@ -74,10 +86,8 @@ impl Traffic {
             |at| history.faults.iter().any(|fault| fault.span.encloses(Span { from: at, to: at }));
         let mut keyed_during_a_fault = BTreeSet::new();
         for call in history.calls.iter().filter(|call| call.outcome.is_acknowledged()) {
-            if let Act::Key { round, spot, hand } = &call.act
-                && during_a_fault(call.span.to)
-            {
-                keyed_during_a_fault.insert((round, spot, hand));
+            if matches!(call.act, Act::Key { .. }) && during_a_fault(call.span.to) {
+                keyed_during_a_fault.insert(&call.act);
             }
         }
         let awards = |chosen: &dyn Fn(&Hit) -> bool| {
@@ -85,11 +95,17 @@ impl Traffic {
         };
         let ended = |state| model.hits.values().filter(|hit| hit.state == state).count();
         let unknown = history.calls.iter().filter(|call| call.outcome == Outcome::Unknown);
+        let journalled = |refusal: Option<&str>, chosen: fn(&Act) -> bool| {
+            let entries = history.journal.iter().filter(|it| it.refusal.as_deref() == refusal);
+            entries.filter(|entry| matches!(&entry.fact, Fact::Act(act) if chosen(act))).count()
+        };
+        let done = |chosen| journalled(None, chosen);
+        let is_payment = |act: &Act| matches!(act, Act::Pay { .. });
         Traffic {
             wagers: model.wagers,
             awards: awards(&|_| true),
             awards_keyed_during_a_fault: awards(&|hit| {
-                keyed_during_a_fault.contains(&(&hit.round, &hit.spot, &hit.hand))
+                hit.keying.as_ref().is_some_and(|it| keyed_during_a_fault.contains(&it.act))
             }),
             awards_behind_another_round: awards(&|hit| hit.queued_behind_another),
             awards_sharing_a_round: awards(&|hit| hit.shared_its_round),
@@ -97,8 +113,20 @@ impl Traffic {
             awards_of_unproved_time: awards(&|hit| hit.date.is_some_and(|date| !date.proved)),
             pits_given_up: model.hearings.give_ups,
             rejections: ended(State::Rejected),
-            withdrawals: ended(State::Withdrawn),
+            withdrawals: done(|act| matches!(act, Act::Withdraw { .. })),
             back_outs: ended(State::BackedOut),
+            voids: done(|act| matches!(act, Act::Void { .. })),
+            missed_hits: done(|act| matches!(act, Act::Missed { .. })),
+            amendments: done(|act| matches!(act, Act::Amend { .. })),
+            cancellations: ended(State::Cancelled),
+            payments: done(is_payment),
+            second_payments_refused: journalled(Some("already-paid"), is_payment),
+            take_backs: done(|act| matches!(act, Act::TakeBack { .. })),
+            house_prizes: awards(&|hit| hit.prize.is_some()),
+            adjustments: done(|act| matches!(act, Act::Adjust { .. })),
+            transfers: done(|act| matches!(act, Act::Transfer { .. })),
+            floor_changes: model.tariffs.len() - 1,
+            certificates_renewed: history.certificates_renewed,
             unknown_outcomes: unknown.count(),
             reads: history.reads.len(),
             snapshots_received: history.snapshots_received,

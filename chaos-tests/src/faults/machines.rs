@@ -1,5 +1,8 @@
 //! Faults of one machine or several: of the process, the power, the disk and the clock.
 
+use std::fs::File;
+use std::io::Write;
+
 use anyhow::{bail, ensure};
 use futures_util::future::try_join_all;
 use jiff::SignedDuration;
@@ -9,6 +12,7 @@ use tokio::sync::MutexGuard;
 use tokio::time::{Instant, sleep};
 
 use super::{POLL_INTERVAL, Turn};
+use crate::disk::write_ahead_log;
 use crate::rig::{Host, Machine};
 
 const CLOCK_JUMPS_SECONDS: [i64; 6] = [-86_400, -600, -5, 5, 600, 86_400];
@@ -64,6 +68,20 @@ impl Turn<'_> {
         try_join_all(machines.iter_mut().map(|machine| machine.cut_power(tear))).await?;
         self.endure(self.begin(kind, target)).await;
         try_join_all(machines.iter_mut().map(|machine| machine.start())).await.map(drop)
+    }
+
+    /// A power cut after which the write-ahead file has a length that its contents never reached.
+    pub(super) async fn leave_zeros(&mut self) -> anyhow::Result<()> {
+        let mut machine = seize(self.victim).await?;
+        machine.cut_power(Some(self.luck.random())).await?;
+        let log = write_ahead_log(&machine.process.data_dir()).ok();
+        if let Some(log) = &log {
+            let zeros = vec![0; self.luck.random_range(1..40_000)];
+            File::options().append(true).open(log)?.write_all(&zeros)?;
+        }
+        let kind = if log.is_some() { "zero-tail" } else { "power-cut" };
+        self.endure(self.begin(kind, &self.victim.name)).await;
+        machine.start().await
     }
 
     /// A node that cannot write stops, and is started again. An agent must recover by itself.

@@ -8,6 +8,7 @@
 mod corruption;
 mod crashes;
 mod links;
+mod losses;
 mod machines;
 
 use std::time::Duration;
@@ -52,6 +53,11 @@ enum Fault {
     FullDisk,
     HungDisk,
     CorruptDisk,
+    ZeroTail,
+    BitRot,
+    RevertedDisk,
+    WipedDisk,
+    LostNode,
     ClockJump,
     Partition,
     OneWayPartition,
@@ -106,6 +112,16 @@ impl Lane {
         }
     }
 
+    /// Those that the last release cannot survive, or has no remedy for.
+    fn later_deck(self) -> &'static [Fault] {
+        use Fault::*;
+        match self {
+            Lane::Nodes => &[ZeroTail, BitRot, RevertedDisk, WipedDisk, LostNode],
+            Lane::Agents => &[ZeroTail],
+            Lane::Cuts | Lane::Weather => &[],
+        }
+    }
+
     fn rest_millis(self) -> std::ops::Range<u64> {
         match self {
             Lane::Nodes | Lane::Agents => 200..1_200,
@@ -139,6 +155,7 @@ pub async fn inflict(rig: &Rig, length: Length, stop: &CancellationToken) {
             sleep(Duration::from_millis(luck.random_range(lane.rest_millis()))).await;
             if deck.is_empty() {
                 deck = lane.deck().to_vec();
+                deck.extend(lane.later_deck().iter().filter(|_| !rig.upgrades));
                 deck.shuffle(&mut luck);
             }
             let Some(fault) = deck.pop().filter(|_| !is_over()) else { return };
@@ -187,6 +204,11 @@ impl<'a> Turn<'a> {
             Fault::FullDisk => self.fill_disk().await?,
             Fault::HungDisk => self.hang_disk().await?,
             Fault::CorruptDisk => self.corrupt_disk().await?,
+            Fault::ZeroTail => self.leave_zeros().await?,
+            Fault::BitRot => self.rot().await?,
+            Fault::RevertedDisk => self.revert().await?,
+            Fault::WipedDisk => self.wipe().await?,
+            Fault::LostNode => self.lose_node().await?,
             Fault::ClockJump => self.shift_clock().await?,
             Fault::Partition => self.partition().await,
             Fault::OneWayPartition => self.partition_one_way().await,

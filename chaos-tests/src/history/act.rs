@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::HitNumber;
+use super::{HitNumber, Micros, Tariff};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Round {
@@ -47,6 +47,50 @@ pub enum Act {
     BackOut {
         hit: HitNumber,
     },
+    Void {
+        round: Round,
+    },
+    /// A winner whom the dealer did not key.
+    Missed {
+        round: Round,
+        spot: Spot,
+        hand: String,
+    },
+    Amend {
+        hit: HitNumber,
+        spot: Spot,
+        hand: String,
+    },
+    Cancel {
+        hit: HitNumber,
+    },
+    Pay {
+        hit: HitNumber,
+    },
+    TakeBack {
+        hit: HitNumber,
+    },
+    Adjust {
+        meter: String,
+        sums: Sums,
+    },
+    Transfer {
+        from: String,
+        to: String,
+        sums: Sums,
+    },
+    /// A new floor, in place of version `over`.
+    Revise {
+        over: u64,
+        tariff: Tariff,
+    },
+}
+
+/// What is added to a meter and to its reserve.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Sums {
+    pub amount: Micros,
+    pub reserve: Micros,
 }
 
 impl Act {
@@ -57,7 +101,18 @@ impl Act {
             | Act::Key { round, .. }
             | Act::Withdraw { round, .. }
             | Act::End { round } => Some(round),
-            Act::Confirm { .. } | Act::Reject { .. } | Act::BackOut { .. } => None,
+            _ => None,
+        }
+    }
+
+    /// Whether the checker's arithmetic is safe from overflow.
+    pub(super) fn is_sane(&self) -> bool {
+        match self {
+            Act::Adjust { sums, .. } | Act::Transfer { sums, .. } => {
+                [sums.amount, sums.reserve].iter().all(|sum| sum.unsigned_abs() <= 1_000_000_000)
+            }
+            Act::Revise { tariff, .. } => tariff.is_sane(),
+            _ => true,
         }
     }
 }
@@ -84,6 +139,15 @@ impl fmt::Display for Act {
             Act::Confirm { hit } => write!(f, "the confirmation of hit {hit}"),
             Act::Reject { hit } => write!(f, "the rejection of hit {hit}"),
             Act::BackOut { hit } => write!(f, "the back-out of hit {hit}"),
+            Act::Void { round } => write!(f, "the void of {round}"),
+            Act::Missed { round, spot, hand } => write!(f, "a missed {hand} at {spot} in {round}"),
+            Act::Amend { hit, spot, hand } => write!(f, "hit {hit} amended to {hand} at {spot}"),
+            Act::Cancel { hit } => write!(f, "the cancellation of hit {hit}"),
+            Act::Pay { hit } => write!(f, "a payment on hit {hit}"),
+            Act::TakeBack { hit } => write!(f, "the return of the payment on hit {hit}"),
+            Act::Adjust { meter, sums } => write!(f, "the adjustment of {meter} by {sums:?}"),
+            Act::Transfer { from, to, sums } => write!(f, "{sums:?} moved from {from} to {to}"),
+            Act::Revise { over, .. } => write!(f, "a floor over version {over}"),
         }
     }
 }

@@ -14,8 +14,8 @@ use std::path::Path;
 use anyhow::Context;
 use serde::{Deserialize, Serialize};
 
-pub use act::{Act, Round, Spot};
-pub use terms::{LinkTerms, MeterTerms, Order, Share, TableTerms, Terms};
+pub use act::{Act, Round, Spot, Sums};
+pub use terms::{LinkTerms, MeterTerms, Order, Share, TableTerms, Tariff, Terms};
 
 /// Millionths of a dollar.
 pub type Micros = i64;
@@ -32,12 +32,13 @@ pub const UPGRADE_STEPS: [&str; 3] = ["roll-forward", "roll-back", "raise-level"
 /// The kind of the one failover that those steps are measured against.
 pub const FAILOVER: &str = "failover";
 /// The kinds of fault in which a machine reboots.
-pub const POWER_CUTS: [&str; 3] = ["power-cut", "site-loss", "blackout"];
+pub const POWER_CUTS: [&str; 4] = ["power-cut", "zero-tail", "site-loss", "blackout"];
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct History {
     pub seed: u64,
     pub terms: Terms,
+    /// At the end.
     pub members: Vec<u64>,
     pub faults: Vec<Injected>,
     pub calls: Vec<Call>,
@@ -49,6 +50,8 @@ pub struct History {
     /// When the last fault was over.
     pub healed: Moment,
     pub snapshots_received: usize,
+    #[serde(default)]
+    pub certificates_renewed: usize,
     pub incidents: Vec<Incident>,
     pub journal: Vec<Entry>,
 }
@@ -58,9 +61,15 @@ impl History {
         let read = || {
             let history: History = serde_json::from_reader(BufReader::new(File::open(path)?))?;
             anyhow::ensure!(history.terms.are_sane(), "its floor has figures out of range");
+            let sane = |entry: &Entry| !matches!(&entry.fact, Fact::Act(act) if !act.is_sane());
+            anyhow::ensure!(history.journal.iter().all(sane), "it has amounts out of range");
             Ok(history)
         };
         read().with_context(|| format!("{} is not the history.json of a run", path.display()))
+    }
+
+    pub fn is_of_an_upgrade(&self) -> bool {
+        self.faults.iter().any(|fault| UPGRADE_STEPS.contains(&&*fault.kind))
     }
 
     pub fn write(&self, path: &Path) -> anyhow::Result<()> {
@@ -131,7 +140,7 @@ pub struct Books {
     pub opening: Micros,
     pub contributions: Micros,
     pub seeds: Micros,
-    /// House money, adjustments and transfers, of which the workload has none.
+    /// House money, adjustments and transfers.
     pub other: Micros,
     pub awards: Micros,
     pub wagers: i64,
@@ -154,6 +163,7 @@ pub struct Display {
     pub link: String,
     pub version: Position,
     pub amounts: BTreeMap<String, Micros>,
+    pub open_round: Option<u64>,
     pub stale: bool,
     /// How often its agent's disk had dropped or refused writes by then.
     pub disk_losses: u64,
@@ -197,6 +207,8 @@ pub struct Entry {
     pub postings: Vec<(String, Books)>,
     /// Of the hit that it puts in the queue of a first-keyed link.
     pub date: Option<Date>,
+    /// For a START GAME, how far its table had heard.
+    pub seen: Option<Position>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -222,7 +234,7 @@ pub enum Fact {
         amount: Micros,
     },
     Word(Word),
-    /// The floor, the cards, and the ledger's own readings.
+    /// The first floor, the cards, and the ledger's own readings.
     Housekeeping,
     /// Something that nobody in the run asks for.
     Foreign(String),

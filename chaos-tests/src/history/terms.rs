@@ -12,6 +12,17 @@ pub struct Terms {
     /// By path, such as `blazing/main`.
     pub meters: BTreeMap<String, MeterTerms>,
     pub tables: BTreeMap<String, TableTerms>,
+    /// The floor's, when the run begins.
+    #[serde(default)]
+    pub version: u64,
+}
+
+/// The part of the terms that is changed during a run.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Tariff {
+    /// By link.
+    pub orders: BTreeMap<String, Order>,
+    pub meters: BTreeMap<String, MeterTerms>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -19,13 +30,16 @@ pub struct LinkTerms {
     pub paytable: String,
     pub wager: Micros,
     pub order: Order,
+    /// Its meter is a prize of the house's, which stands in `seed`.
+    #[serde(default)]
+    pub house: bool,
     /// The `hold_limit` of a first-keyed link.
     pub hold_seconds: Option<u64>,
     /// By hand. Any other hand is paid from the tray.
     pub shares: BTreeMap<String, Share>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Order {
     RightToLeft,
     LeftToRight,
@@ -38,7 +52,7 @@ pub struct Share {
     pub percent: i64,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct MeterTerms {
     pub link: String,
     pub opening: Micros,
@@ -64,22 +78,39 @@ impl Terms {
     }
 
     pub fn is_first_keyed(&self, meter: &str) -> bool {
-        let link = self.meters.get(meter).and_then(|meter| self.links.get(&meter.link));
-        link.is_some_and(|link| link.hold_seconds.is_some())
+        self.link_of(meter).is_some_and(|link| link.hold_seconds.is_some())
+    }
+
+    pub fn is_house(&self, meter: &str) -> bool {
+        self.link_of(meter).is_some_and(|link| link.house)
+    }
+
+    pub fn tariff(&self) -> Tariff {
+        let orders = self.links.iter().map(|(name, link)| (name.clone(), link.order));
+        Tariff { orders: orders.collect(), meters: self.meters.clone() }
+    }
+
+    fn link_of(&self, meter: &str) -> Option<&LinkTerms> {
+        self.links.get(&self.meters.get(meter)?.link)
     }
 
     /// Whether the checker's arithmetic is safe from overflow.
     pub(super) fn are_sane(&self) -> bool {
-        let money = |amount: &Micros| (0..=1_000_000_000_000).contains(amount);
         let links = self.links.values().all(|link| {
             (0..=1_000_000_000).contains(&link.wager)
                 && link.shares.values().all(|share| (1..=100).contains(&share.percent))
         });
-        let meters = self.meters.values().all(|meter| {
+        links && self.tariff().is_sane()
+    }
+}
+
+impl Tariff {
+    pub(super) fn is_sane(&self) -> bool {
+        let money = |amount: &Micros| (0..=1_000_000_000_000).contains(amount);
+        self.meters.values().all(|meter| {
             let rates = [meter.contribution_basis_points, meter.reserve_basis_points];
             [meter.opening, meter.seed].iter().chain(&meter.cap).all(money)
                 && rates.iter().all(|rate| (0..=10_000).contains(rate))
-        });
-        links && meters
+        })
     }
 }

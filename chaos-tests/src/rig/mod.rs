@@ -15,9 +15,10 @@ use std::time::Duration;
 use anyhow::{Context, ensure};
 use futures_util::future::try_join_all;
 use pitlink::client::Client;
-use pitlink::local::{Cluster, Party, Plan, until};
+use pitlink::local::{Cluster, Party, Plan, Process, until};
+use pitlink_layout::Layout;
 use pitlink_ledger::{NodeId, SiteName};
-use pitlink_node::{Snapshots, TimingPreset};
+use pitlink_node::{Dial, Snapshots, TimingPreset};
 use pitlink_proto::CardToken;
 use tokio::sync::watch;
 
@@ -29,6 +30,9 @@ use crate::history::{History, HitNumber, Incident, Terms};
 
 /// How long an operator waits for one node.
 const NODE_TIMEOUT: Duration = Duration::from_secs(2);
+/// A lost node's successor has the next free id that [`Rig::machine_of`] gives its machine. The
+/// others know their relays to all of these from the start.
+pub const NODE_ID_MAX: u64 = 400;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Nodes {
@@ -63,6 +67,9 @@ impl Setup {
 pub struct Rig {
     pub setup: Setup,
     pub terms: Terms,
+    /// It starts on the last release, so nothing is done that needs a later one.
+    pub upgrades: bool,
+    pub layout: Layout,
     pub recorder: Recorder,
     /// The nodes, then the agents.
     pub hosts: Vec<Host>,
@@ -73,7 +80,7 @@ pub struct Rig {
     pub node_clients: BTreeMap<NodeId, Client>,
     pub supervisor: CardToken,
     pub executive: CardToken,
-    /// As last reported.
+    /// Its machine, as last reported.
     pub leader: watch::Sender<Option<NodeId>>,
     /// The latest hit whose dealer has called for a card.
     pub awaiting_card: watch::Sender<Option<HitNumber>>,
@@ -109,12 +116,17 @@ impl Rig {
         if released.is_some() {
             pitlink_harness::found_at_level_zero(&cluster)?;
         }
+        if released.is_none() {
+            cluster.nodes.values().try_for_each(|node| dial_successors(node, count as u64))?;
+        }
         let processes = cluster.nodes.values_mut().chain(cluster.agents.values_mut());
         let disks = processes.map(Disk::attach).collect::<Result<Vec<_>, _>>()?;
         cluster.open().await?;
         if released.is_none() {
             cluster.annex(annex).await?;
         }
+
+        terms.version = cluster.client.floor(None).await?.0.0;
 
         let mut node_clients = BTreeMap::new();
         for id in cluster.nodes.keys() {
@@ -137,6 +149,8 @@ impl Rig {
             recorder: Recorder::new(history, setup.narrate),
             setup,
             terms,
+            upgrades: released.is_some(),
+            layout: cluster.layout,
             hosts: hosts.collect(),
             wires,
             client: cluster.client,
@@ -151,6 +165,11 @@ impl Rig {
 
     pub fn nodes(&self) -> impl Iterator<Item = &Host> {
         self.hosts.iter().filter(|host| host.is_node())
+    }
+
+    /// A machine is known by the id of its first node.
+    pub fn machine_of(&self, NodeId(id): NodeId) -> NodeId {
+        NodeId((id - 1) % self.node_clients.len() as u64 + 1)
     }
 
     pub fn agents(&self) -> impl Iterator<Item = &Host> {
@@ -214,4 +233,16 @@ impl Rig {
         }
         Ok(History { journal, snapshots_received, ..self.recorder.with(|history| history.clone()) })
     }
+}
+
+fn dial_successors(node: &Process, machines: u64) -> anyhow::Result<()> {
+    let mut config: pitlink_node::Config =
+        toml::from_str(&std::fs::read_to_string(node.config())?)?;
+    let to_successors = |Dial { node, address }: Dial| {
+        let ids =
+            (0..).map(move |turn| node.0 + turn * machines).take_while(|id| *id <= NODE_ID_MAX);
+        ids.map(move |id| Dial { node: NodeId(id), address: address.clone() })
+    };
+    config.dial = config.dial.into_iter().flat_map(to_successors).collect();
+    Ok(std::fs::write(node.config(), toml::to_string(&config)?)?)
 }

@@ -26,7 +26,7 @@ pub async fn read_status(rig: &Rig, client: &Client) -> anyhow::Result<Vec<Repli
     let replicas: Vec<_> = replicas.collect();
     rig.recorder.with(|history| history.replicas.extend(replicas.clone()));
     if let Some(leader) = Report::from(status).leader {
-        rig.leader.send_replace(Some(leader));
+        rig.leader.send_replace(Some(rig.machine_of(leader)));
     }
     Ok(replicas)
 }

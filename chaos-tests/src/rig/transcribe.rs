@@ -2,10 +2,13 @@
 
 use pitlink::client::Client;
 use pitlink_ledger as ledger;
-use pitlink_ledger::{Account, Action, Operation, Verdict};
+use pitlink_ledger::{Account, Action, Floor, Operation, Verdict};
 use pitlink_proto::{Annexed, Record, pb};
+use pitlink_rules::Money;
 
-use crate::history::{Act, Books, Date, Entry, Fact, Outcome, Round, Spot, Word};
+use crate::history::{
+    Act, Books, Date, Entry, Fact, MeterTerms, Order, Outcome, Round, Spot, Sums, Tariff, Word,
+};
 
 pub fn spot(spot: ledger::Spot) -> Spot {
     Spot { seat: spot.seat.into(), sensor: spot.sensor.into() }
@@ -59,7 +62,15 @@ fn entry(Annexed { entry, annex }: Annexed, hash: String) -> Entry {
         Account::Meter(path) => (path.to_string(), books(&posting.change)),
         Account::Suspense => ("suspense".to_owned(), books(&posting.change)),
     });
+    let seen = match &entry.fact {
+        ledger::Fact::Event(fact) => match &fact.event.action {
+            Action::Start(start) => Some(start.seen.0),
+            _ => None,
+        },
+        _ => None,
+    };
     Entry {
+        seen,
         position: entry.position.0,
         hash,
         fact: fact(&entry.fact).unwrap_or_else(|| Fact::Foreign(format!("{:?}", entry.fact))),
@@ -73,26 +84,81 @@ fn entry(Annexed { entry, annex }: Annexed, hash: String) -> Entry {
 fn fact(fact: &ledger::Fact) -> Option<Fact> {
     Some(match fact {
         ledger::Fact::Event(fact) => Fact::Act(event(&fact.event)?),
-        ledger::Fact::Request(request) => match request.operation {
-            Operation::Decide { hit, verdict: Verdict::Confirm } => {
-                Fact::Act(Act::Confirm { hit: hit.0 })
-            }
-            Operation::Decide { hit, verdict: Verdict::Reject } => {
-                Fact::Act(Act::Reject { hit: hit.0 })
-            }
-            Operation::BackOut { hit } => Fact::Act(Act::BackOut { hit: hit.0 }),
-            Operation::ApplyFloor { .. }
-            | Operation::AddStaff { .. }
+        ledger::Fact::Request(request) => match &request.operation {
+            // The floors with which a run opens have no reason.
+            Operation::ApplyFloor { .. } if request.reason.is_empty() => Fact::Housekeeping,
+            Operation::AddStaff { .. }
             | Operation::Note(_)
             | Operation::Upgrade(_)
             | Operation::RecordBuild(_) => Fact::Housekeeping,
-            ref other => Fact::Word(word(other)?),
+            other => asked(other).map(Fact::Act).or_else(|| word(other).map(Fact::Word))?,
         },
         ledger::Fact::Award(hit) => {
             Fact::Award { hit: hit.id.0, amount: hit.award()?.amount.micros() }
         }
         ledger::Fact::Readings(_) => Fact::Housekeeping,
     })
+}
+
+fn asked(operation: &Operation) -> Option<Act> {
+    let round = |table: &ledger::TableName, number: &ledger::RoundNumber| Round {
+        table: table.to_string(),
+        number: number.0,
+    };
+    let sums =
+        |amount: Money, reserve: Money| Sums { amount: amount.micros(), reserve: reserve.micros() };
+    Some(match operation {
+        Operation::Decide { hit, verdict: Verdict::Confirm } => Act::Confirm { hit: hit.0 },
+        Operation::Decide { hit, verdict: Verdict::Reject } => Act::Reject { hit: hit.0 },
+        Operation::BackOut { hit } => Act::BackOut { hit: hit.0 },
+        Operation::Cancel { hit } => Act::Cancel { hit: hit.0 },
+        Operation::Pay { hit, .. } => Act::Pay { hit: hit.0 },
+        Operation::TakeBack { hit } => Act::TakeBack { hit: hit.0 },
+        Operation::Void { table, round: number } => Act::Void { round: round(table, number) },
+        Operation::MissedHit { table, round: number, spot: at, hand, .. } => {
+            Act::Missed { round: round(table, number), spot: spot(*at), hand: hand.id().to_owned() }
+        }
+        Operation::Amend { hit, spot: at, hand, .. } => {
+            Act::Amend { hit: hit.0, spot: spot(*at), hand: hand.id().to_owned() }
+        }
+        Operation::Adjust(it) => {
+            Act::Adjust { meter: it.meter.to_string(), sums: sums(it.amount, it.reserve) }
+        }
+        Operation::Transfer { from, to, amount, reserve } => Act::Transfer {
+            from: from.to_string(),
+            to: to.to_string(),
+            sums: sums(*amount, *reserve),
+        },
+        Operation::ApplyFloor { floor, over } => {
+            Act::Revise { over: over.0, tariff: tariff(floor) }
+        }
+        _ => return None,
+    })
+}
+
+fn tariff(floor: &Floor) -> Tariff {
+    let orders = floor.links.iter().map(|link| {
+        let order = match link.order {
+            ledger::Order::RightToLeft => Order::RightToLeft,
+            ledger::Order::LeftToRight => Order::LeftToRight,
+            ledger::Order::Split => Order::Split,
+        };
+        (link.name.to_string(), order)
+    });
+    let meters = floor.links.iter().flat_map(|link| {
+        link.meters.iter().map(|meter| {
+            let terms = MeterTerms {
+                link: link.name.to_string(),
+                opening: meter.opening.micros(),
+                seed: meter.seed.micros(),
+                cap: meter.cap.map(Money::micros),
+                contribution_basis_points: meter.contribution.basis_points().into(),
+                reserve_basis_points: meter.reserve.basis_points().into(),
+            };
+            (format!("{}/{}", link.name, meter.name), terms)
+        })
+    });
+    Tariff { orders: orders.collect(), meters: meters.collect() }
 }
 
 fn word(operation: &Operation) -> Option<Word> {

@@ -26,11 +26,18 @@ pub async fn compare(rig: &Rig, own: &Totals) -> anyhow::Result<()> {
     });
     agree("meters", &meters.collect(), &own.meters)?;
 
-    let sum = |figure: fn(&Books) -> Micros| own.meters.values().map(figure).sum::<Micros>();
-    agree("wins", reported.jackpots.amount.micros(), sum(|books| books.awards))?;
-    agree("liability", reported.liability.micros(), sum(|books| books.amount + books.reserve))?;
+    let sum = |house: bool, figure: fn(&Books) -> Micros| {
+        let meters = own.meters.iter().filter(|(path, _)| rig.terms.is_house(path) == house);
+        meters.map(|(_, books)| figure(books)).sum::<Micros>()
+    };
+    let prizes = sum(true, |books| books.awards);
+    agree("wins", reported.jackpots.amount.micros(), prizes + sum(false, |books| books.awards))?;
+    let held = sum(false, |books| books.amount + books.reserve);
+    agree("liability", reported.liability.micros(), held)?;
+    // The two sides of a transfer cancel out.
+    let put_in = sum(false, |books| books.opening + books.seeds + books.other);
     let house = reported.settlement.get(&Party::House).map(|house| house.house_money.micros());
-    agree("house money", house, Some(sum(|books| books.opening + books.seeds)))?;
+    agree("house money", house, Some(prizes + put_in))?;
 
     let sites = reported.settlement.iter().filter_map(|(party, share)| match party {
         Party::Site(site) => {

@@ -4,17 +4,19 @@
 //! meeting in the queues. The dealer goes by what the console shows, never by memory, and so
 //! copes with any call whose outcome is unknown.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use pitlink_ledger::{HitStatus, Phase};
-use pitlink_table_agent::api::{RoundState, TableState};
+use pitlink_table_agent::api::{HitState, TableState};
 use rand::prelude::*;
 use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 
-use super::{Await, Keypad};
+use super::keypad::hits;
+use super::{Await, Keypad, shoe};
 use crate::chance::chance;
-use crate::history::{Act, Round, Spot};
+use crate::history::{Act, HitNumber, Round};
 use crate::rig::floor::FIXED_PAYS;
 
 pub struct Dealer<'a> {
@@ -22,11 +24,14 @@ pub struct Dealer<'a> {
     whim: StdRng,
     /// The last round that the dealer has tried to start.
     tried: Option<u64>,
+    /// The awards whose payment the dealer has tried to record.
+    paid: BTreeSet<HitNumber>,
 }
 
 impl<'a> Dealer<'a> {
     pub fn new(keypad: Keypad<'a>) -> Dealer<'a> {
-        Dealer { whim: chance(keypad.rig.setup.seed, &keypad.table), keypad, tried: None }
+        let whim = chance(keypad.rig.setup.seed, &keypad.table);
+        Dealer { whim, keypad, tried: None, paid: BTreeSet::new() }
     }
 
     /// Once the faults are `healed`, deals one more round, and ends it.
@@ -36,9 +41,19 @@ impl<'a> Dealer<'a> {
             self.pause(20..120).await;
             let is_last = healed.is_cancelled();
             let Ok(state) = self.keypad.look().await else { continue };
+            if let Some(hit) = hits(&state).filter(is_undecided).choose(&mut self.whim) {
+                self.decide(&state, hit).await;
+                continue;
+            }
+            self.pay(&state).await;
+            let is_done = state.unsettled.is_empty() && state.pending == 0;
             match state.round.as_ref().filter(|round| round.phase == Phase::Open) {
-                Some(round) => self.wind_up(&state, round).await,
-                None if last_round.is_some() && state.unsettled.is_empty() => return,
+                Some(round) => {
+                    let round = Round { table: self.keypad.table.clone(), number: round.number.0 };
+                    let voids = self.whim.random_ratio(1, 25);
+                    self.press(if voids { Act::Void { round } } else { Act::End { round } }).await;
+                }
+                None if last_round.is_some() && is_done => return,
                 None if last_round.is_some() => {}
                 None => {
                     // An earlier try at this round may be the one that counts, so it is no proof.
@@ -52,16 +67,10 @@ impl<'a> Dealer<'a> {
         }
     }
 
-    /// Says whether the round was started. Its cards are the same at every try.
+    /// Says whether the round was started.
     async fn deal(&mut self, number: u64) -> bool {
-        let (rig, table) = (self.keypad.rig, self.keypad.table.clone());
-        let mut shoe = chance(rig.setup.seed, (&table, number));
-        let seats = rig.terms.tables.get(&table).map_or(1, |table| table.seats);
-        let all = (1..=seats).flat_map(|seat| [1, 2].map(|sensor| Spot { seat, sensor }));
-        let count = shoe.random_range(3..=12);
-        let mut spots = all.choose_multiple(&mut shoe, count);
-        spots.sort();
-        let round = Round { table, number };
+        let (rig, round) = (self.keypad.rig, Round { table: self.keypad.table.clone(), number });
+        let (mut spots, mut shoe) = shoe::wagers(rig, &round);
         if !self.press(Act::Start { round: round.clone(), spots: spots.clone() }).await {
             return false;
         }
@@ -90,22 +99,31 @@ impl<'a> Dealer<'a> {
         true
     }
 
-    /// Has one hit decided, or else ends the round.
-    async fn wind_up(&mut self, state: &TableState, round: &RoundState) {
-        let undecided = round.hits.iter().filter(|hit| hit.status == HitStatus::Unconfirmed);
-        match undecided.choose(&mut self.whim).map(|hit| hit.id) {
-            None => {
-                let table = self.keypad.table.clone();
-                self.press(Act::End { round: Round { table, number: round.number.0 } }).await;
-            }
-            Some(None) => {}
-            Some(Some(id)) => {
-                if state.pending == 0 {
-                    self.keypad.rig.awaiting_card.send_replace(Some(id.0));
-                }
-                let (hit, rejects) = (id.0, self.whim.random_ratio(1, 6));
-                self.press(if rejects { Act::Reject { hit } } else { Act::Confirm { hit } }).await;
-            }
+    /// Calls the supervisor, who confirms it, rejects it, amends it or voids its round.
+    async fn decide(&mut self, state: &TableState, undecided: &HitState) {
+        let (rig, Some(hit)) = (self.keypad.rig, undecided.id.map(|id| id.0)) else { return };
+        if state.pending == 0 {
+            rig.awaiting_card.send_replace(Some(hit));
+        }
+        let round = Round { table: self.keypad.table.clone(), number: undecided.round.0 };
+        let other = shoe::any_winner(rig, &round, &mut self.whim).filter(|_| !rig.upgrades);
+        let act = match (self.whim.random_range(0..24), other) {
+            (0, _) => Act::Void { round },
+            (1..4, Some((spot, hand))) => Act::Amend { hit, spot, hand },
+            (4..8, _) => Act::Reject { hit },
+            _ => Act::Confirm { hit },
+        };
+        self.press(act).await;
+    }
+
+    /// Records the payment of one new award, though the cage may have.
+    async fn pay(&mut self, state: &TableState) {
+        if state.stale || self.keypad.rig.upgrades {
+            return;
+        }
+        let payable = state.awards.iter().filter(|hit| hit.meter.is_some() && hit.amount.is_some());
+        if let Some(hit) = payable.filter_map(|hit| hit.id).find(|hit| self.paid.insert(hit.0)) {
+            self.press(Act::Pay { hit: hit.0 }).await;
         }
     }
 
@@ -119,4 +137,8 @@ impl<'a> Dealer<'a> {
     async fn pause(&mut self, millis: std::ops::Range<u64>) {
         sleep(Duration::from_millis(self.whim.random_range(millis))).await;
     }
+}
+
+fn is_undecided(hit: &&HitState) -> bool {
+    hit.status == HitStatus::Unconfirmed
 }

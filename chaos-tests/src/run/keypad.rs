@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::{Context, bail};
 use pitlink::local::{Console, until};
-use pitlink_ledger::TableName;
+use pitlink_ledger::{Phase, TableName};
 use pitlink_table_agent::api::{HitState, TableState};
 use serde_json::{Value, json};
 use tokio::time::timeout;
@@ -88,6 +88,7 @@ impl<'a> Keypad<'a> {
     }
 
     async fn send(&self, console: &Console, act: &Act, wait: Await) -> anyhow::Result<TableState> {
+        let card = self.rig.supervisor.expose();
         let (action, mut body) = match act {
             Act::Start { spots, .. } => ("start", json!({ "spots": spots })),
             Act::Key { spot: Spot { seat, sensor }, hand, .. } => {
@@ -97,7 +98,14 @@ impl<'a> Keypad<'a> {
             Act::End { .. } => ("end", json!({})),
             Act::Confirm { hit } => ("confirm", self.swipe(*hit)?),
             Act::Reject { hit } => ("reject", self.swipe(*hit)?),
-            Act::BackOut { .. } => bail!("only an operator's terminal backs an award out"),
+            Act::Amend { hit, spot, hand } => {
+                let mut body = self.swipe(*hit)?;
+                (body["to"], body["hand"]) = (json!(spot), json!(hand));
+                ("amend", body)
+            }
+            Act::Void { round } => ("void", json!({ "round": round.number, "card": card })),
+            Act::Pay { hit } => ("paid", json!({ "hit": hit, "card": card })),
+            _ => bail!("only an operator's terminal can ask for {act}"),
         };
         let mut action = action.to_owned();
         if let Some(round) = act.round() {
@@ -119,6 +127,8 @@ impl<'a> Keypad<'a> {
     fn see(&mut self, state: &TableState, disk_losses: u64) {
         let (recorder, table, stale) = (&self.rig.recorder, &self.table, state.stale);
         let seen = recorder.now();
+        let open = state.round.as_ref().filter(|round| round.phase == Phase::Open);
+        let open_round = open.map(|round| round.number.0);
         let links = state.sensors.iter().map(|sensor| {
             let amounts = sensor.meters.iter();
             let amounts =
@@ -130,7 +140,8 @@ impl<'a> Keypad<'a> {
             let last = self.shown.get(&link).map(|last| (last.version, &last.amounts, last.stale));
             if last != Some((version, &amounts, stale)) {
                 let table = table.clone();
-                let display = Display { seen, table, link, version, amounts, stale, disk_losses };
+                let display =
+                    Display { seen, table, link, version, amounts, open_round, stale, disk_losses };
                 self.shown.insert(display.link.clone(), display.clone());
                 recorder.with(|history| history.displays.push(display));
             }
@@ -147,7 +158,7 @@ impl<'a> Keypad<'a> {
     }
 }
 
-fn hits(state: &TableState) -> impl Iterator<Item = &HitState> {
+pub(super) fn hits(state: &TableState) -> impl Iterator<Item = &HitState> {
     let of_round = state.round.iter().flat_map(|round| &round.hits);
     of_round.chain(&state.unsettled).chain(&state.awards)
 }

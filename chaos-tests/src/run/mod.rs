@@ -2,13 +2,18 @@
 
 mod books;
 mod dealer;
+mod executive;
 mod keypad;
 mod operator;
+mod shoe;
 mod upgrade;
+
+use std::time::Duration;
 
 use anyhow::Context;
 use futures_util::future::join_all;
 use pitlink::local::PATIENCE;
+use rand::rngs::StdRng;
 use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 
@@ -97,11 +102,20 @@ async fn play(rig: &Rig, harm: impl Future<Output = ()>) -> anyhow::Result<()> {
         keypads.map(|keypad| keypad.map(Dealer::new)).collect::<Result<Vec<_>, _>>()?;
     let healed = CancellationToken::new();
     let dealing = join_all(dealers.iter_mut().map(|dealer| dealer.deal_until(&healed)));
-    let interfering = async {
-        let mut whim = chance(rig.setup.seed, "executive");
-        while !healed.is_cancelled() {
-            operator::interfere(rig, &mut whim).await;
+    let working = async {
+        tokio::join!(
+            dealing,
+            repeat(rig, "executive", executive::interfere, &healed),
+            repeat(rig, "corrections", executive::correct, &healed),
+        );
+        // A missed hit may still wait to hear from a pit.
+        while !rig.client.hits(true, |_| true, 1).await.is_ok_and(|hits| hits.is_empty()) {
+            sleep(Duration::from_millis(100)).await;
         }
+    };
+    let watching = async {
+        let renewing = repeat(rig, "renewals", operator::renew_a_certificate, &healed);
+        tokio::join!(operator::watch_nodes(rig), renewing);
     };
     let harming = async {
         harm.await;
@@ -113,12 +127,24 @@ async fn play(rig: &Rig, harm: impl Future<Output = ()>) -> anyhow::Result<()> {
         sleep(PATIENCE).await;
     };
     tokio::select! {
-        _ = async { tokio::join!(dealing, interfering) } => {}
-        () = operator::watch_nodes(rig) => {}
+        () = working => {}
+        () = watching => {}
         () = harming => {
             let detail = format!("a table was still not done {PATIENCE:?} after the healing");
             rig.recorder.incident(Incident::Stuck(detail));
         }
     }
     Ok(())
+}
+
+async fn repeat(
+    rig: &Rig,
+    purpose: &str,
+    work: impl AsyncFn(&Rig, &mut StdRng),
+    until: &CancellationToken,
+) {
+    let mut whim = chance(rig.setup.seed, purpose);
+    while !until.is_cancelled() {
+        work(rig, &mut whim).await;
+    }
 }

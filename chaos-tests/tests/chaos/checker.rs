@@ -6,11 +6,15 @@ use pitlink_chaos_tests::checker::Property::{self, *};
 use pitlink_chaos_tests::checker::{SiteTotals, check, gaps};
 use pitlink_chaos_tests::history::*;
 
-use crate::story::{CENT, METER, key, round, seat, story};
+use crate::story::{CENT, METER, adjust, corrections, key, round, seat, story};
 
 #[track_caller]
 fn reports(expected: &[Property], spoil: impl FnOnce(&mut History)) {
-    let mut history = story();
+    reports_of(story(), expected, spoil);
+}
+
+#[track_caller]
+fn reports_of(mut history: History, expected: &[Property], spoil: impl FnOnce(&mut History)) {
     spoil(&mut history);
     let violations = check(&history).violations;
     let found: BTreeSet<_> = violations.iter().map(|violation| violation.property).collect();
@@ -54,6 +58,39 @@ fn a_sound_history_passes_with_the_right_totals() {
     assert_eq!(verdict.totals.sites["N"][METER].awards, 5_002_060 * CENT);
     let traffic = verdict.traffic;
     assert_eq!((traffic.awards_behind_another_round, traffic.awards_sharing_a_round), (1, 2));
+}
+
+#[test]
+fn sound_corrections_pass_with_the_right_totals() {
+    reports_of(corrections(), &[], |_| {});
+    let verdict = check(&corrections());
+    let Books { amount, reserve, wagers, .. } = verdict.totals.meters[METER];
+    assert_eq!((amount, reserve, wagers), (4_901_688 * CENT, 420 * CENT, 105));
+    assert_eq!((verdict.traffic.payments, verdict.traffic.second_payments_refused), (1, 1));
+}
+
+#[test]
+fn a_correction_or_a_second_payment_that_should_have_been_refused() {
+    for (act, property) in [
+        (Act::Pay { hit: 2 }, PaidOnce),
+        (adjust(-10_000), RoundRules),
+        (Act::Void { round: round("N", 21) }, RoundRules),
+    ] {
+        reports_of(corrections(), &[property], |history| {
+            let mut calls = history.calls.iter_mut();
+            calls.rfind(|call| call.act == act).unwrap().outcome = Outcome::Committed;
+            let is_it = |entry: &&mut Entry| matches!(&entry.fact, Fact::Act(it) if *it == act);
+            history.journal.iter_mut().rfind(is_it).unwrap().refusal = None;
+        });
+    }
+}
+
+#[test]
+fn an_amended_hit_that_lost_its_place() {
+    reports_of(corrections(), &[AwardAmount], |history| {
+        let index = award_index(history, 2);
+        history.journal[index].fact = Fact::Award { hit: 2, amount: 5_012_060 * CENT };
+    });
 }
 
 #[test]
@@ -235,6 +272,11 @@ fn what_the_runner_saw_for_itself() {
 fn a_run_that_shows_too_little() {
     reports(&[Coverage], |history| history.faults[0].span = Span { from: 0, to: 100 });
     reports(&[Coverage], |history| history.faults = vec![history.faults[0].clone(); 50]);
+
+    let mut long = corrections();
+    long.faults = vec![long.faults[0].clone(); 500];
+    let lacks = |what: &str| check(&long).violations.iter().any(|it| it.detail.ends_with(what));
+    assert!(lacks("no transfer") && !lacks("no void"));
 }
 
 #[test]

@@ -24,6 +24,7 @@ async fn survives(nodes: &str, seed: u64) {
     assert_eq!(report["violations"], Value::Array(Vec::new()));
     assert!(report["faults"].as_u64().unwrap() >= 40);
     assert!(report["acknowledged"].as_u64().unwrap() > 0);
+    assert!(report["traffic"]["payments"].as_u64().unwrap() > 0);
 
     let (code, again, _) = chaos("--check", dir.path()).await;
     assert_eq!((code, &again["totals"]), (Some(0), &report["totals"]));

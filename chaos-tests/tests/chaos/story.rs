@@ -1,4 +1,4 @@
-//! A short, sound history. Its amounts were worked out from the rules, not by any program.
+//! Two short, sound histories. Their amounts were worked out from the rules, not by any program.
 
 use pitlink_chaos_tests::history::*;
 
@@ -42,29 +42,56 @@ pub fn story() -> History {
     story.act(Act::Confirm { hit: 1 });
     story.act(Act::Confirm { hit: 3 });
     // 103 wagers have added $20.60 to the meter and $4.12 to its reserve.
-    story.award(3, 5_002_060, 200_000, 412);
-    story.award(1, 20_041, 0, 0);
-    story.award(2, 18_037, 0, 0);
+    story.award(("N", 3), 5_002_060, 200_000, 412);
+    story.award(("N", 1), 20_041, 0, 0);
+    story.award(("S", 2), 18_037, 0, 0);
     story.look();
     story.act(Act::End { round: north });
     story.act(Act::BackOut { hit: 1 });
     story.post(Books { amount: 20_041 * CENT, awards: -20_041 * CENT, ..Books::default() });
-    story.history.faults.push(Injected {
-        span: Span { from: fault_began, to: story.now },
-        kind: "pause".to_owned(),
-        target: "node 2".to_owned(),
-        strands: Vec::new(),
-        no_quorum: false,
-    });
+    story.close(fault_began, [22, 3])
+}
 
-    story.history.healed = story.now;
-    story.start(round("N", 22), &[1]);
-    story.start(round("S", 3), &[1]);
-    story.look();
-    let end = story.history.journal.last().unwrap().clone();
-    let replica = |node| Replica { node, position: end.position, hash: end.hash.clone() };
-    story.history.replicas = [1, 2, 3].map(replica).into();
-    story.history
+/// Hit 1 is amended into hit 2, which is paid as the meter stood at its place. Hit 3 was missed.
+pub fn corrections() -> History {
+    let mut story = Story::open();
+    for number in 1..=20 {
+        story.start(round("N", number), &[1, 2, 3, 4, 5]);
+        story.act(Act::End { round: round("N", number) });
+    }
+    let (north, south, fault_began) = (round("N", 21), round("S", 1), story.now);
+    story.start(north.clone(), &[1, 2, 3]);
+    story.act(key(north.clone(), 1, "tenth"));
+    story.start(south.clone(), &[1, 2]);
+    story.act(Act::Void { round: south });
+    let [amount, reserve, contributions, wagered] = [-40, -8, -48, -200].map(|it| it * CENT);
+    story.post(Books { amount, reserve, contributions, wagers: -2, wagered, ..Books::default() });
+    story.refuse(adjust(-10_000), "meter-busy");
+    story.act(adjust(10_000));
+    story.post(Books { amount: 10_000 * CENT, other: 10_000 * CENT, ..Books::default() });
+    story.act(Act::Amend { hit: 1, spot: seat(3), hand: "whole".to_owned() });
+    let mut tariff = story.history.terms.tariff();
+    tariff.meters.get_mut(METER).unwrap().seed = 100_000 * CENT;
+    story.act(Act::Revise { over: 1, tariff });
+    story.act(Act::Confirm { hit: 2 });
+    // The adjustment and the lower seed both came behind it.
+    story.award(("N", 2), 5_002_060, 200_000, 412);
+    story.act(Act::Pay { hit: 2 });
+    story.refuse(Act::Pay { hit: 2 }, "already-paid");
+    story.refuse(Act::Void { round: north.clone() }, "round-has-award");
+    story.act(Act::End { round: north.clone() });
+    story.act(Act::Missed { round: north, spot: seat(2), hand: "whole".to_owned() });
+    story.award(("N", 3), 210_412, 100_000, 0);
+    story.act(Act::BackOut { hit: 2 });
+    let [amount, reserve, seeds, awards] =
+        [4_801_648, 412, -200_000, -5_002_060].map(|it| it * CENT);
+    story.post(Books { amount, reserve, seeds, awards, ..Books::default() });
+    story.act(Act::TakeBack { hit: 2 });
+    story.close(fault_began, [22, 2])
+}
+
+pub fn adjust(cents: i64) -> Act {
+    Act::Adjust { meter: METER.to_owned(), sums: Sums { amount: cents * CENT, reserve: 0 } }
 }
 
 struct Story {
@@ -80,6 +107,7 @@ impl Story {
             paytable: String::new(),
             wager: 100 * CENT,
             order: Order::RightToLeft,
+            house: false,
             hold_seconds: None,
             shares: [("whole".to_owned(), share(100)), ("tenth".to_owned(), share(10))].into(),
         };
@@ -100,12 +128,32 @@ impl Story {
             links: [("link".to_owned(), link)].into(),
             meters: [(METER.to_owned(), meter)].into(),
             tables: [table("N"), table("S")].into(),
+            version: 1,
         };
         let history = History { terms, members: vec![1, 2, 3], ..History::default() };
         let mut story = Story { history, books: Books::default(), now: 0 };
         story.enter(Fact::Housekeeping);
         story.post(Books { amount: opening, opening, ..Books::default() });
         story
+    }
+
+    /// The fault ends, and the two tables deal the rounds of these numbers.
+    fn close(mut self, fault_began: Moment, [north, south]: [u64; 2]) -> History {
+        self.history.faults.push(Injected {
+            span: Span { from: fault_began, to: self.now },
+            kind: "pause".to_owned(),
+            target: "node 2".to_owned(),
+            strands: Vec::new(),
+            no_quorum: false,
+        });
+        self.history.healed = self.now;
+        self.start(round("N", north), &[1]);
+        self.start(round("S", south), &[1]);
+        self.look();
+        let end = self.history.journal.last().unwrap().clone();
+        let replica = |node| Replica { node, position: end.position, hash: end.hash.clone() };
+        self.history.replicas = [1, 2, 3].map(replica).into();
+        self.history
     }
 
     fn tick(&mut self) -> Span {
@@ -115,7 +163,9 @@ impl Story {
 
     fn enter(&mut self, fact: Fact) {
         let journal = &mut self.history.journal;
-        let is_keying = |fact: &Fact| matches!(fact, Fact::Act(Act::Key { .. }));
+        let is_keying = |fact: &Fact| {
+            matches!(fact, Fact::Act(Act::Key { .. } | Act::Amend { .. } | Act::Missed { .. }))
+        };
         let keyed = journal.iter().filter(|entry| is_keying(&entry.fact)).count() as u64;
         let (position, hit) = (journal.len() as u64 + 1, is_keying(&fact).then_some(keyed + 1));
         let hash = format!("{position:x}");
@@ -127,6 +177,7 @@ impl Story {
             refusal: None,
             postings: Vec::new(),
             date: None,
+            seen: None,
         });
     }
 
@@ -137,6 +188,7 @@ impl Story {
         self.books.opening += change.opening;
         self.books.contributions += change.contributions;
         self.books.seeds += change.seeds;
+        self.books.other += change.other;
         self.books.awards += change.awards;
         self.books.wagers += change.wagers;
         self.books.wagered += change.wagered;
@@ -149,6 +201,12 @@ impl Story {
         self.enter(Fact::Act(act));
     }
 
+    fn refuse(&mut self, act: Act, code: &str) {
+        self.act(act);
+        self.history.calls.last_mut().unwrap().outcome = Outcome::Refused(code.to_owned());
+        self.history.journal.last_mut().unwrap().refusal = Some(code.to_owned());
+    }
+
     fn start(&mut self, round: Round, seats: &[u32]) {
         self.act(Act::Start { round, spots: seats.iter().copied().map(seat).collect() });
         let wagers = i64::try_from(seats.len()).unwrap();
@@ -156,12 +214,18 @@ impl Story {
         self.post(Books { amount, reserve, contributions, wagers, wagered, ..Books::default() });
     }
 
-    fn award(&mut self, hit: HitNumber, cents: i64, seed_cents: i64, released_cents: i64) {
+    fn award(
+        &mut self,
+        (table, hit): (&str, HitNumber),
+        cents: i64,
+        seed_cents: i64,
+        released_cents: i64,
+    ) {
         let [awards, seeds, released] = [cents, seed_cents, released_cents].map(|c| c * CENT);
         self.enter(Fact::Award { hit, amount: awards });
         let amount = seeds + released - awards;
         self.post(Books { amount, reserve: -released, seeds, awards, ..Books::default() });
-        let (seen, console) = (self.tick().to, Some(if hit == 2 { "S" } else { "N" }.to_owned()));
+        let (seen, console) = (self.tick().to, Some(table.to_owned()));
         self.history.namings.push(Naming { seen, console, hit: Some(hit), amount: awards });
     }
 
@@ -176,6 +240,7 @@ impl Story {
             link: "link".to_owned(),
             version: position,
             amounts: [(METER.to_owned(), self.books.amount)].into(),
+            open_round: None,
             stale: false,
             disk_losses: 0,
         });
