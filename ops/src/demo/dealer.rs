@@ -6,7 +6,7 @@ use std::time::Duration;
 use anyhow::{Context, ensure};
 use pitlink_ledger::{Code, LinkSpec, Refusal, Seat, Sensor, Spot, TableSpec, Verdict};
 use pitlink_proto::CardToken;
-use pitlink_rules::{Card, Hand, Money, Pay};
+use pitlink_rules::{Card, Hand, Money, Pay, Rate};
 use pitlink_table_agent::api::HitState;
 use rand::Rng;
 
@@ -58,11 +58,22 @@ impl Dealer {
         Dealer { table, console, tally: Tally::default(), link, supervisor, shoe }
     }
 
-    /// A whole round, as the cards fall.
+    /// A whole round, as the cards fall. One that would win all of the meter is dealt again, since the
+    /// story needs that jackpot.
     pub async fn play_round(&mut self) -> anyhow::Result<()> {
         let wagers = |_: &Seat| rand::rng().random_ratio(WAGER_CHANCE.0, WAGER_CHANCE.1);
         let seats: Vec<_> = self.table.seats.and_below().filter(wagers).collect();
-        let claims = self.deal(&seats).await?;
+        let (link, shoe) = (&self.link, &mut self.shoe);
+        let wins_all = |(_, cards): &(Seat, [Card; 3])| {
+            let hand = link.paytable.evaluate(link.game, link.decks, cards).ok().flatten();
+            let pay = hand.and_then(|hand| link.paytable.pay(hand));
+            matches!(pay, Some(Pay::Share { share: Rate::WHOLE, .. }))
+        };
+        let mut hands = shoe.deal(&seats);
+        while hands.iter().any(wins_all) {
+            hands = shoe.deal(&seats);
+        }
+        let claims = self.deal(hands).await?;
         for claim in &claims {
             self.confirm(claim).await?;
         }
@@ -77,14 +88,15 @@ impl Dealer {
     ) -> anyhow::Result<Vec<Claim>> {
         let nth = |index: usize| hands.iter().map(move |(_, cards)| cards[index]);
         self.shoe.stack(&nth(0).chain([up_card]).chain(nth(1)).collect::<Vec<_>>());
-        self.deal(&hands.iter().map(|(seat, _)| *seat).collect::<Vec<_>>()).await
+        let hands = self.shoe.deal(&hands.iter().map(|(seat, _)| *seat).collect::<Vec<_>>());
+        self.deal(hands).await
     }
 
-    /// START GAME, the deal, and the keying of every winner from the dealer's left.
-    async fn deal(&mut self, seats: &[Seat]) -> anyhow::Result<Vec<Claim>> {
+    /// START GAME, and the keying of every winner from the dealer's left.
+    async fn deal(&mut self, hands: Vec<(Seat, [Card; 3])>) -> anyhow::Result<Vec<Claim>> {
         let (name, link) = (&self.table.name, &self.link);
         let spot = |seat| Spot { seat, sensor: Sensor::First };
-        let spots: Vec<_> = seats.iter().copied().map(spot).collect();
+        let spots: Vec<_> = hands.iter().map(|(seat, _)| spot(*seat)).collect();
         self.console.start(name, &spots).await?;
         let wagers = u32::try_from(spots.len())?;
         self.tally.rounds += 1;
@@ -92,7 +104,7 @@ impl Dealer {
         self.tally.taken += link.wager.times(wagers);
 
         let mut claims = Vec::new();
-        for (seat, cards) in self.shoe.deal(seats) {
+        for (seat, cards) in hands {
             let Some(hand) = link.paytable.evaluate(link.game, link.decks, &cards)? else {
                 continue;
             };
