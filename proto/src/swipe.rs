@@ -116,6 +116,7 @@ fn is_varied(data: &str) -> bool {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
 
     use super::*;
 
@@ -213,8 +214,27 @@ mod tests {
     }
 
     proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 2_000,
+            rng_seed: RngSeed::Fixed(5),
+            ..Default::default()
+        })]
+
         #[test]
-        fn no_token_is_empty_or_a_misread(typed in "[;%+?Em§5é1 \u{2}\u{feff}]{0,12}|\\PC{0,40}") {
+        fn arbitrary_digits_survive_any_framing_and_layout(
+            digits in "[0-9]{4,37}",
+            first_track in "(%[A-Z0-9^ ]{0,20}\\?)?",
+            ending in "(\r|\n|\r\n|\t|\u{3})?",
+            layout in proptest::sample::select(&LAYOUTS[..]),
+        ) {
+            let key = |it| layout.1.chars().zip(layout.0.chars()).find(|key| key.0 == it);
+            let keys = format!("{first_track};{digits}?{ending}");
+            let typed: String = keys.chars().map(|it| key(it).map_or(it, |key| key.1)).collect();
+            prop_assert_eq!(token(&typed), Some(digits), "{:?}", typed);
+        }
+
+        #[test]
+        fn arbitrary_keys_give_no_empty_or_misread_token(typed in "[;%+?Em§5é1 \u{2}\u{feff}]{0,12}|\\PC{0,40}") {
             let swipe = Swipe::read(&typed);
             prop_assert!(swipe.tokens().all(|token| !["", MISREAD].contains(&token)));
             let telling = swipe.tokens().any(|token| token.len() >= TELLING_CHARACTERS_MIN);

@@ -34,6 +34,7 @@ const RIGHTS: &[(&str, &[Caller])] = &[
     ("AdminService/GoDark", &[Operator]),
     ("AdminService/Inspect", READERS),
     ("AdminService/ListRevocations", READERS),
+    ("AdminService/MoveMember", &[Operator]),
     ("AdminService/Promote", &[Operator]),
     ("AdminService/RemoveMember", &[Operator]),
     ("AdminService/TransferLeadership", &[Operator]),
@@ -58,9 +59,11 @@ const RIGHTS: &[(&str, &[Caller])] = &[
     ("PeerService/Forward", &[Member]),
     ("PeerService/Heartbeat", &[Member]),
     ("PeerService/InstallSnapshot", &[Member]),
+    ("PeerService/Lend", &[Member]),
     ("PeerService/ReadIndex", &[Member]),
     ("PeerService/Report", &[Member]),
     ("PeerService/Succeed", &[Member]),
+    ("PeerService/Testify", &[Member]),
     ("UpgradeService/RaiseLevel", &[Operator]),
 ];
 

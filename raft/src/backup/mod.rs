@@ -5,6 +5,8 @@
 //! A [`followed`] backup adds what was committed since.
 //! No backup holds a vote or an uncommitted entry, so nothing that is made from one can pass for the old node.
 
+#[cfg(test)]
+mod arbitrary_damage;
 mod error;
 mod file;
 mod followed;
@@ -73,7 +75,10 @@ impl Backup {
         let mut unpacker = Unpacker::new(folder.path()).map_err(no_room)?;
         let mut info = file::read(path, |chunk| {
             total_bytes += chunk.data.len() as u64;
-            unpacker.take(chunk).map_err(no_room)
+            unpacker.take(chunk).map_err(|error| match error.kind() {
+                io::ErrorKind::InvalidInput => BackupError::damaged(path, error),
+                _ => no_room(error),
+            })
         })?;
         unpacker.finish(total_bytes).map_err(no_room)?;
         Store::verify(&folder).map_err(|cause| BackupError::spoilt(path, &cause))?;

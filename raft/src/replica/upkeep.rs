@@ -76,7 +76,9 @@ impl Core {
 
     /// It blocks.
     fn misses_its_folder(&self) -> bool {
-        has_lost_its_name(&self.dir) || self.store.is_missing() || self.log.require_in_place().is_err()
+        has_lost_its_name(&self.dir)
+            || self.store.is_missing()
+            || self.log.require_in_place().is_err()
     }
 
     pub(super) fn check_not_damaged(&self) -> Result<(), Status> {
@@ -108,7 +110,8 @@ impl Core {
 pub(super) fn start_scrub(core: Arc<Core>) -> io::Result<JoinHandle<()>> {
     thread::Builder::new().name("scrub".into()).spawn(move || {
         let Core { log, store, .. } = &*core;
-        let found = store.scrub.run(|pace| log.scrub(pace).and_then(|()| store.verify_on_disk(pace)));
+        let found =
+            store.scrub.run(|pace| log.scrub(pace).and_then(|()| store.verify_on_disk(pace)));
         // A folder that is gone is for `watch_folder`, since it may be put back.
         if let Some(error) = found.filter(|_| !core.misses_its_folder()) {
             core.leave_service(Loss::Bytes, format!("its data is damaged ({error})"));

@@ -92,13 +92,14 @@ impl Unpacker {
 
     pub fn take(&mut self, chunk: &SnapshotChunk) -> io::Result<()> {
         let SnapshotChunk { file: name, offset, data, .. } = chunk;
+        let unfit = |cause: &str| io::Error::new(io::ErrorKind::InvalidInput, cause);
         if *sha256(data).as_ref() != *chunk.sha256 {
-            return Err(io::Error::other("a chunk does not match its checksum"));
+            return Err(unfit("a chunk does not match its checksum"));
         }
         if !self.named.contains(name) {
             let plain = |c: char| c.is_ascii_alphanumeric() || "-._".contains(c);
             if name.is_empty() || name.starts_with('.') || !name.chars().all(plain) {
-                return Err(io::Error::other("a chunk's file has no plain name"));
+                return Err(unfit("a chunk's file has no plain name"));
             }
             self.sync_open_file()?;
             let mut options = File::options();
@@ -113,7 +114,7 @@ impl Unpacker {
             self.open = Some(OpenFile { name: name.clone(), file, offset });
         }
         let open = self.open.as_mut().filter(|open| (&open.name, open.offset) == (name, *offset));
-        let open = open.ok_or_else(|| io::Error::other("a chunk is out of order"))?;
+        let open = open.ok_or_else(|| unfit("a chunk is out of order"))?;
         open.file.write_all(data)?;
         open.offset += data.len() as u64;
         self.total_bytes += data.len() as u64;
