@@ -12,6 +12,7 @@ use tonic::Code;
 
 #[tokio::test]
 async fn a_message_that_is_too_large_or_too_full_ends_its_stream_with_the_limit() {
+    let _share = crate::MACHINE.read().await;
     let casino = Casino::open().await;
     let huge = event("N1", 1, Action::Unreadable("x".repeat(AGENT_MESSAGE_BYTES_MAX)));
     let many = vec![event("N1", 1, Action::End); BATCH_EVENTS_MAX + 1];
@@ -28,6 +29,7 @@ async fn a_message_that_is_too_large_or_too_full_ends_its_stream_with_the_limit(
 
 #[tokio::test]
 async fn a_pit_has_a_limit_of_streams_and_of_swipes_a_second() {
+    let _share = crate::MACHINE.read().await;
     let casino = Casino::open().await;
     let (channel, mut sessions) = (agent_channel(&casino), Vec::new());
     let refused = loop {
@@ -50,6 +52,7 @@ async fn a_pit_has_a_limit_of_streams_and_of_swipes_a_second() {
 
 #[tokio::test]
 async fn guessing_at_cards_locks_that_pit_s_swipes_and_no_other() {
+    let _share = crate::MACHINE.read().await;
     let casino = Casino::open().await;
     casino
         .play("S1 start 1\nS1 hit 1 three-sevens-suited\nN1 start 1\nN1 hit 1 three-sevens-suited")
@@ -66,11 +69,12 @@ async fn guessing_at_cards_locks_that_pit_s_swipes_and_no_other() {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_pit_is_paid_while_another_floods_every_stream_that_it_may_open() {
+    let _alone = crate::MACHINE.write().await;
     // Unoptimized nodes can lose their leader to it on the fast timing, which would end the flood.
     let casino = Casino::open_with(|plan| plan.timing = TimingPreset::DistantSites).await;
+    let sessions = futures_util::future::join_all((0..15).map(|_| Session::open(&casino))).await;
     let mut floods = tokio::task::JoinSet::new();
-    for stream in 0..15 {
-        let Session { up, mut down } = Session::open(&casino).await;
+    for (stream, Session { up, mut down }) in sessions.into_iter().enumerate() {
         floods.spawn(async move { while let Ok(Some(_)) = down.message().await {} });
         floods.spawn(async move {
             let (table, size) = (format!("ghost-{stream}"), BATCH_EVENTS_MAX as u64);
@@ -101,6 +105,7 @@ async fn a_pit_is_paid_while_another_floods_every_stream_that_it_may_open() {
 
 #[tokio::test]
 async fn an_agent_cannot_use_up_the_request_id_of_a_drill() {
+    let _share = crate::MACHINE.read().await;
     let casino = Casino::open().await;
     let id = RequestId(u128::from_be_bytes(*b"pitdrill\0\0\0\0\xff\xff\xff\xfe"));
     let submission = Submission { id, ..Submission::new(Operation::Note(Topic::Drill)) };

@@ -4,3 +4,6 @@
 
 mod limits;
 mod roles;
+
+/// The flood needs all of it: a node that is starved of processor time takes its disk for hung.
+static MACHINE: tokio::sync::RwLock<()> = tokio::sync::RwLock::const_new(());

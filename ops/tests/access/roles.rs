@@ -108,6 +108,7 @@ fn every_rpc_has_a_row() {
 
 #[tokio::test]
 async fn each_role_may_call_just_what_its_row_says() {
+    let _share = crate::MACHINE.read().await;
     let casino = Casino::open().await;
     for caller in Caller::ALL {
         let channel = visitor::channel(&casino, caller.role());
@@ -127,6 +128,7 @@ async fn each_role_may_call_just_what_its_row_says() {
 
 #[tokio::test]
 async fn a_revoked_certificate_of_any_role_gets_nothing_and_is_put_on_record() {
+    let _share = crate::MACHINE.read().await;
     let casino = Casino::open().await;
     for caller in Caller::ALL {
         let credentials = visitor::credentials(&casino, caller.role());
@@ -164,6 +166,7 @@ async fn a_revoked_certificate_of_any_role_gets_nothing_and_is_put_on_record() {
 
 #[tokio::test]
 async fn a_certificate_that_expires_loses_its_stream_and_gets_nothing_more() {
+    let _share = crate::MACHINE.read().await;
     let casino = Casino::open().await;
     let (dir, cluster) = (casino.layout.dir(), "local".parse().unwrap());
     let authority = Authority::load(&dir.join("authority/ca.pem"), &dir.join("authority/ca.key"));
@@ -185,6 +188,7 @@ async fn a_certificate_that_expires_loses_its_stream_and_gets_nothing_more() {
 
 #[tokio::test]
 async fn a_certificate_of_another_cluster_or_authority_gets_no_connection() {
+    let _share = crate::MACHINE.read().await;
     let casino = Casino::open().await;
     let elsewhere = tempfile::tempdir().unwrap();
     let same_name = Layout::create(elsewhere.path(), &"local".parse().unwrap()).unwrap();
@@ -208,6 +212,7 @@ async fn a_certificate_of_another_cluster_or_authority_gets_no_connection() {
 
 #[tokio::test]
 async fn revocation_frees_the_places_of_streams_that_are_never_read() {
+    let _share = crate::MACHINE.read().await;
     let casino = Casino::open().await;
     let stolen = visitor::credentials(&casino, Agent.role());
     let (channel, mut unread) = (tls::channel(&casino.members[0].address, &stolen, None), vec![]);
