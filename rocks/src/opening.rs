@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 
 use rocksdb::{DB, DBRecoveryMode, Options};
 
-use crate::records::{HEADER_BYTES, first_flaw, has_record_after};
+use crate::records::{HEADER_BYTES, flaws, has_record_after, is_trap};
 use crate::{Schema, Witness, classified, damage, files_in, witness};
 
 /// It passes over nothing but a last record that is cut short.
@@ -33,6 +33,14 @@ impl Schema {
 
     /// Changes nothing in the folder, which another may have open.
     pub fn open_to_read(&self, dir: &Path) -> io::Result<DB> {
+        Tail::of_manifest(dir)?;
+        for path in files_in(dir, "log")?.into_iter().chain(manifest(dir)) {
+            // Whether a file should be there is for RocksDB to say.
+            let bytes = fs::read(&path).unwrap_or_default();
+            if let Some(trap) = flaws(&bytes).find(|flaw| is_trap(&bytes, *flaw)) {
+                return Err(flawed_at(&path, trap));
+            }
+        }
         self.read_with(&self.recovering(STRICT), dir)
     }
 
@@ -45,7 +53,7 @@ impl Schema {
         let (mut synced, mut flawed) = (witness::noted(dir)?, false);
         for path in files_in(dir, "log")? {
             let bytes = fs::read(&path)?;
-            if let Some(flaw) = first_flaw(&bytes) {
+            for flaw in flaws(&bytes) {
                 flawed = true;
                 make_visible(&path, &bytes, flaw)?;
             }
@@ -92,16 +100,24 @@ impl Schema {
 }
 
 /// RocksDB takes a header of zeros for padding, and goes on with the next block as if nothing were
-/// missing. With a type, the header fails its checksum.
+/// missing. With a type that is neither zero nor a trap, the header fails its checksum.
 fn make_visible(path: &Path, bytes: &[u8], flaw: usize) -> io::Result<()> {
     let is_hole = bytes[flaw..].get(4..HEADER_BYTES) == Some(&[0; 3]);
-    if is_hole && has_record_after(bytes, flaw) {
+    if is_trap(bytes, flaw) || is_hole && has_record_after(bytes, flaw) {
         File::options()
             .write(true)
             .open(path)?
-            .write_all_at(&[1], (flaw + HEADER_BYTES - 1) as u64)?;
+            .write_all_at(&[u8::MAX], (flaw + HEADER_BYTES - 1) as u64)?;
     }
     Ok(())
+}
+
+fn manifest(dir: &Path) -> Option<PathBuf> {
+    Some(dir.join(fs::read_to_string(dir.join("CURRENT")).ok()?.trim_end()))
+}
+
+fn flawed_at(path: &Path, offset: usize) -> io::Error {
+    damage(format!("{} is damaged at byte {offset}", path.display()))
 }
 
 /// The torn end of a manifest, which no mode of RocksDB's will pass over.
@@ -113,13 +129,15 @@ struct Tail {
 
 impl Tail {
     /// Each of a manifest's records is synced before the next is written. So a flaw that a record
-    /// follows is damage, and is left for RocksDB to report.
+    /// follows is damage, which RocksDB does not always report.
     fn of_manifest(dir: &Path) -> io::Result<Option<Tail>> {
-        let Ok(name) = fs::read_to_string(dir.join("CURRENT")) else { return Ok(None) };
-        let path = dir.join(name.trim_end());
-        let Ok(mut bytes) = fs::read(&path) else { return Ok(None) };
-        let flaw = first_flaw(&bytes).filter(|flaw| !has_record_after(&bytes, *flaw));
-        Ok(flaw.map(|flaw| Tail { path, offset: flaw as u64, bytes: bytes.split_off(flaw) }))
+        let Some(path) = manifest(dir) else { return Ok(None) };
+        let mut bytes = fs::read(&path).unwrap_or_default();
+        let Some(flaw) = flaws(&bytes).next() else { return Ok(None) };
+        if has_record_after(&bytes, flaw) {
+            return Err(flawed_at(&path, flaw));
+        }
+        Ok(Some(Tail { path, offset: flaw as u64, bytes: bytes.split_off(flaw) }))
     }
 
     fn cut(&self) -> io::Result<()> {

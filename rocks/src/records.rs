@@ -6,21 +6,24 @@
 const BLOCK_BYTES: usize = 32 << 10;
 pub(crate) const HEADER_BYTES: usize = 7;
 const CHECKSUM_MASK: u32 = 0xa282_ead8;
+/// The types of a recycled file, which ours never are. On meeting one, RocksDB reads it for ever.
+const TRAPS: [u8; 6] = [5, 6, 7, 8, 11, 131];
 
-/// Where the first record that is not whole begins.
-pub(crate) fn first_flaw(file: &[u8]) -> Option<usize> {
-    let mut at = 0;
-    loop {
-        let room = BLOCK_BYTES - at % BLOCK_BYTES;
-        if room < HEADER_BYTES {
-            at += room;
+/// Where each record that is not whole begins. Like RocksDB, it goes on with the next block.
+pub(crate) fn flaws(file: &[u8]) -> impl Iterator<Item = usize> {
+    let first_of_block = |block: usize| {
+        let mut at = block;
+        while at < file.len() && at + HEADER_BYTES <= block + BLOCK_BYTES {
+            let Some(end) = end_of_record(file, at) else { return Some(at) };
+            at = end;
         }
-        if at >= file.len() {
-            return None;
-        }
-        let Some(end) = end_of_record(file, at) else { return Some(at) };
-        at = end;
-    }
+        None
+    };
+    (0..file.len()).step_by(BLOCK_BYTES).filter_map(first_of_block)
+}
+
+pub(crate) fn is_trap(file: &[u8], flaw: usize) -> bool {
+    file.get(flaw + HEADER_BYTES - 1).is_some_and(|kind| TRAPS.contains(kind))
 }
 
 pub(crate) fn has_record_after(file: &[u8], flaw: usize) -> bool {
@@ -30,7 +33,7 @@ pub(crate) fn has_record_after(file: &[u8], flaw: usize) -> bool {
 fn end_of_record(file: &[u8], at: usize) -> Option<usize> {
     let &[a, b, c, d, low, high, kind] = file.get(at..)?.first_chunk()?;
     let end = at + HEADER_BYTES + usize::from(u16::from_le_bytes([low, high]));
-    if kind == 0 || (end - 1) / BLOCK_BYTES != at / BLOCK_BYTES {
+    if kind == 0 || is_trap(file, at) || (end - 1) / BLOCK_BYTES != at / BLOCK_BYTES {
         return None;
     }
     let checksum = crc32c::crc32c(file.get(at + HEADER_BYTES - 1..end)?);

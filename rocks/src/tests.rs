@@ -59,7 +59,8 @@ fn rows(dir: &Path) -> io::Result<usize> {
 #[test]
 fn nothing_that_lies_behind_the_last_sync_keeps_a_database_shut() {
     type Tail = fn(&[u8]) -> Vec<u8>;
-    let tails: [Tail; 5] = [
+    let tails: [Tail; 6] = [
+        |_| vec![5; 70_000],
         |record| [&record[..9], &[0; 4_096]].concat(),
         |record| record[..3].to_vec(),
         |_| vec![0; 70_000],
@@ -148,6 +149,31 @@ fn a_manifest_is_not_cut_short_at_the_cost_of_a_synced_write() {
         );
         assert!(outcomes.contains(&Err(true)), "{steps:?}");
     }
+}
+
+/// RocksDB reads a record of some types for ever, and skips one of zeros without a word.
+#[test]
+fn a_record_of_any_wrong_type_is_refused_in_bounded_time() {
+    let (done, outcome) = std::sync::mpsc::channel();
+    std::thread::spawn(move || {
+        let (dir, starts) = written(&[(100, true); 3]);
+        let bytes = fs::read(manifest(dir.path())).unwrap();
+        let second = 7 + usize::from(u16::from_le_bytes([bytes[4], bytes[5]]));
+        for (path, at) in [(file(dir.path(), "log"), starts[1]), (manifest(dir.path()), second)] {
+            for kind in (0..=12).chain(129..=132).filter(|kind| *kind != 1) {
+                let copy = TempDir::new().unwrap();
+                copy_files(dir.path(), copy.path());
+                let header =
+                    |bytes: &mut Vec<u8>| bytes[at + 4..at + 7].copy_from_slice(&[0, 0, kind]);
+                change(&copy.path().join(path.file_name().unwrap()), header);
+                let verified = schema().verify(copy.path(), &mut unpaced);
+                assert!(is_damage(&verified.unwrap_err()), "{path:?} {kind}");
+                assert!(is_damage(&rows(copy.path()).unwrap_err()), "{path:?} {kind}");
+            }
+        }
+        done.send(()).unwrap();
+    });
+    outcome.recv_timeout(std::time::Duration::from_secs(120)).unwrap();
 }
 
 #[test]
