@@ -140,8 +140,9 @@ proptest! {
         }));
     }
 
+    /// A record that is cut out whole shows only in the replay, by its entries' numbers.
     #[test]
-    fn in_a_followed_log_leaves_only_a_beginning_of_it(harm in harm()) {
+    fn in_a_followed_log_yields_only_what_was_written(harm in harm()) {
         let dir = TempDir::new().unwrap();
         let (path, mut read) = (dir.path().join("log"), Vec::new());
         let record = |at| pb::FollowLogResponse {
@@ -156,7 +157,8 @@ proptest! {
             read.push(record);
             Ok(())
         });
-        prop_assert!(written.starts_with(&read), "{read:?}");
+        let mut rest = written.iter();
+        prop_assert!(read.iter().all(|record| rest.any(|it| it == record)), "{read:?}");
         prop_assert!(!matches!(outcome, Err(BackupError::Io { .. })), "the machine is blamed");
     }
 }
