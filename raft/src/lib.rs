@@ -44,7 +44,7 @@ pub use batch::COMMAND_BYTES_MAX;
 pub use clock::Clock;
 pub use data_dir::{prepare_founder, prepare_joiner, require_level};
 pub use error::{MembershipError, StartError, TooLong, TransferError, Unavailable};
-pub use heal::{HealError, Healed, heal};
+pub use heal::{HealError, Healed, OwnLog, heal};
 pub use limits::DARK_MAX;
 pub use pitlink_proto::{JournalHash, JournalRow};
 pub use replica::{

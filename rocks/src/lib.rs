@@ -62,6 +62,10 @@ pub fn classified(error: rocksdb::Error) -> io::Error {
     if damaged { damage(error) } else { io::Error::other(error) }
 }
 
+fn manifest(dir: &Path) -> Option<PathBuf> {
+    Some(dir.join(fs::read_to_string(dir.join("CURRENT")).ok()?.trim_end()))
+}
+
 /// None if the folder is missing.
 fn files_in(dir: &Path, extension: &str) -> io::Result<Vec<PathBuf>> {
     let entries = match fs::read_dir(dir) {

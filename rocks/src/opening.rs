@@ -2,8 +2,8 @@
 //!
 //! Behind its last sync a file can hold anything: part of a record, zeros, or a later block without
 //! an earlier one. RocksDB's strict recovery refuses most of that, and its lenient one drops all that
-//! follows a flaw without a word, and then deletes the evidence. So a flawed folder is first recovered
-//! leniently in memory, and opened for good only if nothing synced is missing.
+//! follows a flaw without a word, and then deletes the evidence. So a folder is first recovered in
+//! memory, leniently if it is flawed, and opened for good only if nothing synced is missing.
 
 use std::fs::{self, File};
 use std::io;
@@ -13,7 +13,8 @@ use std::path::{Path, PathBuf};
 use rocksdb::{DB, DBRecoveryMode, Options};
 
 use crate::records::{HEADER_BYTES, flaws, has_record_after, is_trap};
-use crate::{Schema, Witness, classified, damage, files_in, witness};
+use crate::witness::Opening;
+use crate::{Schema, Witness, classified, damage, files_in, manifest, witness};
 
 /// It passes over nothing but a last record that is cut short.
 const STRICT: DBRecoveryMode = DBRecoveryMode::TolerateCorruptedTailRecords;
@@ -28,7 +29,7 @@ impl Schema {
     pub fn open_witnessed(&self, dir: &Path) -> io::Result<(DB, Witness)> {
         let (db, synced) = self.recover(dir, |db| witness::require_first_log(db, dir))?;
         let witness = Witness::open(dir, synced)?;
-        witness.note_first_log(&db).map(|()| (db, witness))
+        witness.note_opening(&db).map(|()| (db, witness))
     }
 
     /// Changes nothing in the folder, which another may have open.
@@ -44,11 +45,11 @@ impl Schema {
         self.read_with(&self.recovering(STRICT), dir)
     }
 
-    /// `without_tail` judges what is left when a manifest's torn end is dropped.
+    /// `has_all_tables` judges a manifest that may have lost its end.
     fn recover(
         &self,
         dir: &Path,
-        without_tail: impl Fn(&DB) -> io::Result<()>,
+        has_all_tables: impl Fn(&DB) -> io::Result<()>,
     ) -> io::Result<(DB, u64)> {
         let (mut synced, mut flawed) = (witness::noted(dir)?, false);
         for path in files_in(dir, "log")? {
@@ -61,16 +62,20 @@ impl Schema {
         }
         let tail = Tail::of_manifest(dir)?;
         let options = self.recovering(if flawed { DBRecoveryMode::PointInTime } else { STRICT });
-        if (flawed || tail.is_some()) && dir.join("CURRENT").exists() {
+        // One that is cut between two records looks whole, and only the note of its open tells.
+        let judges_tables = tail.is_some() || Opening::noted(dir)?.is_some();
+        if (flawed || judges_tables) && dir.join("CURRENT").exists() {
             tail.iter().try_for_each(Tail::cut)?;
             let tried = self.read_with(&options, dir).and_then(|db| {
                 witness::require_reached(&db, synced)?;
-                tail.iter().try_for_each(|_| without_tail(&db))
+                if judges_tables { has_all_tables(&db) } else { Ok(()) }
             });
             if let Err(error) = tried {
                 tail.iter().try_for_each(Tail::put_back)?;
                 return Err(error);
             }
+        }
+        if flawed || tail.is_some() {
             tracing::info!(dir = %dir.display(), "dropping what a crash left behind the last sync");
         }
         if synced > witness::noted(dir)? {
@@ -110,10 +115,6 @@ fn make_visible(path: &Path, bytes: &[u8], flaw: usize) -> io::Result<()> {
             .write_all_at(&[u8::MAX], (flaw + HEADER_BYTES - 1) as u64)?;
     }
     Ok(())
-}
-
-fn manifest(dir: &Path) -> Option<PathBuf> {
-    Some(dir.join(fs::read_to_string(dir.join("CURRENT")).ok()?.trim_end()))
 }
 
 fn flawed_at(path: &Path, offset: usize) -> io::Error {

@@ -43,7 +43,7 @@ fn file(dir: &Path, extension: &str) -> PathBuf {
 }
 
 fn manifest(dir: &Path) -> PathBuf {
-    dir.join(fs::read_to_string(dir.join("CURRENT")).unwrap().trim_end())
+    super::manifest(dir).unwrap()
 }
 
 fn change(path: &Path, change: impl FnOnce(&mut Vec<u8>)) {
@@ -135,11 +135,16 @@ fn flushed(steps: &[bool], mut before_flush: impl FnMut(&Path)) -> TempDir {
 fn a_manifest_is_not_cut_short_at_the_cost_of_a_synced_write() {
     for steps in [&[false][..], &[true], &[true, false], &[true, true, false]] {
         let dir = flushed(steps, |_| {});
-        let length = fs::read(manifest(dir.path())).unwrap().len();
-        let outcomes = (length - 150..length).step_by(10).map(|at| {
+        let bytes = fs::read(manifest(dir.path())).unwrap();
+        let next = |at: &usize| {
+            Some(at + 7 + usize::from(u16::from_le_bytes(*bytes.get(at + 4..)?.first_chunk()?)))
+        };
+        let clean_cuts = std::iter::successors(Some(0), next).map(|at| (at, 0));
+        let tears = (bytes.len() - 150..bytes.len()).step_by(10).map(|at| (at, bytes.len() - at));
+        let outcomes = clean_cuts.chain(tears).map(|(at, junk)| {
             let copy = TempDir::new().unwrap();
             copy_files(dir.path(), copy.path());
-            change(&manifest(copy.path()), |bytes| bytes[at..].fill(0xff));
+            change(&manifest(copy.path()), |bytes| drop(bytes.splice(at.., vec![0xff; junk])));
             rows(copy.path()).map_err(|error| is_damage(&error))
         });
         let (outcomes, whole): (Vec<_>, _) = (outcomes.collect(), Ok(3 + steps.len()));
@@ -174,6 +179,19 @@ fn a_record_of_any_wrong_type_is_refused_in_bounded_time() {
         done.send(()).unwrap();
     });
     outcome.recv_timeout(std::time::Duration::from_secs(120)).unwrap();
+}
+
+/// As when the last release, which notes nothing, is killed during a compaction.
+#[test]
+fn a_leftover_table_is_no_damage_whoever_opened_the_folder_last() {
+    for notes in [true, false] {
+        let dir = flushed(&[false], |_| {});
+        if !notes {
+            drop(rocksdb::DB::open(&schema().options, dir.path()).unwrap());
+        }
+        fs::copy(file(dir.path(), "sst"), dir.path().join("000099.sst")).unwrap();
+        assert_eq!(rows(dir.path()).unwrap(), 4, "{notes}");
+    }
 }
 
 #[test]

@@ -18,11 +18,11 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use rocksdb::properties::MIN_LOG_NUMBER_TO_KEEP;
 use rocksdb::{DB, WriteBatch, WriteOptions};
 
-use crate::{classified, damage, files_in};
+use crate::{classified, damage, files_in, manifest};
 
 const FILE: &str = "synced";
-/// Where in it the two numbers of [`Witness::note_first_log`] follow that of the last synced write.
-const FIRST_LOG_AT: usize = 16;
+/// Where in it the numbers of an [`Opening`] follow that of the last synced write.
+const OPENING_AT: usize = 16;
 /// Not UTF-8, so that no name or reason in a row can pass for one.
 const STAMP: &[u8] = b"\xfe\x00pitlink synced\xff";
 
@@ -30,6 +30,26 @@ pub struct Witness {
     dir: PathBuf,
     file: File,
     synced: AtomicU64,
+}
+
+/// From an open until the next flush, the manifest knows the first write-ahead file only by a number
+/// at or below its own. So each open notes both, after the number of the manifest that it began.
+pub(crate) struct Opening {
+    asked: u64,
+    first_log: u64,
+}
+
+impl Opening {
+    /// `None` if the last open noted nothing, as that of version 0.1.0 does not.
+    pub fn noted(dir: &Path) -> io::Result<Option<Opening>> {
+        let numbers: Vec<_> = notes(dir)?.chunks(OPENING_AT).skip(1).map_while(decode).collect();
+        Ok(match numbers[..] {
+            [manifest, asked, first_log] if Some(manifest) == manifest_number(dir) => {
+                Some(Opening { asked, first_log })
+            }
+            _ => None,
+        })
+    }
 }
 
 impl Witness {
@@ -44,12 +64,11 @@ impl Witness {
         self.file.sync_all()
     }
 
-    /// From an open until the next flush, the manifest knows the first write-ahead file only by a
-    /// number at or below its own. This notes both.
-    pub(crate) fn note_first_log(&self, db: &DB) -> io::Result<()> {
+    pub(crate) fn note_opening(&self, db: &DB) -> io::Result<()> {
         let newest = numbers_in(&self.dir, "log")?.into_iter().max().unwrap_or(0);
-        let note = [first_log(db)?, newest].map(encode).concat();
-        self.file.write_all_at(&note, FIRST_LOG_AT as u64).and_then(|()| self.sync())
+        let note =
+            [manifest_number(&self.dir).unwrap_or(0), first_log(db)?, newest].map(encode).concat();
+        self.file.write_all_at(&note, OPENING_AT as u64).and_then(|()| self.sync())
     }
 
     /// Writes everything or nothing. Only one thread may write to `db`.
@@ -120,9 +139,9 @@ pub(crate) fn require_reached(db: &DB, synced: u64) -> io::Result<()> {
 
 /// For a database whose manifest may have lost its last records.
 pub(crate) fn require_first_log(db: &DB, dir: &Path) -> io::Result<()> {
-    let (asked, notes) = (first_log(db)?, notes(dir)?);
-    let mut noted = notes.chunks(FIRST_LOG_AT).skip(1).map_while(decode);
-    let first = noted.next().filter(|it| *it == asked).and(noted.next()).unwrap_or(asked);
+    let asked = first_log(db)?;
+    let first =
+        Opening::noted(dir)?.filter(|it| it.asked == asked).map_or(asked, |it| it.first_log);
     let known = db.live_files().map_err(classified)?;
     let known: Vec<_> = known.iter().filter_map(|table| number(Path::new(&table.name))).collect();
     match numbers_in(dir, "sst")?.into_iter().find(|table| !known.contains(table)) {
@@ -139,6 +158,10 @@ fn first_log(db: &DB) -> io::Result<u64> {
 
 fn numbers_in(dir: &Path, extension: &str) -> io::Result<Vec<u64>> {
     Ok(files_in(dir, extension)?.iter().filter_map(|path| number(path)).collect())
+}
+
+fn manifest_number(dir: &Path) -> Option<u64> {
+    manifest(dir)?.to_str()?.rsplit_once('-')?.1.parse().ok()
 }
 
 fn number(path: &Path) -> Option<u64> {

@@ -49,7 +49,7 @@ async fn case_20_a_follower_on_older_data_stops_voting_until_all_the_others_heal
     casino.kill_node(leader).await?;
     casino.start_node(other).await?;
     ensure!(casino.start_node(node).await.is_err(), "it has forgotten that it forgot");
-    assert_eq!(casino.heal(node, "--timeout 1").await.code, Some(1));
+    assert_eq!(casino.heal(node, "--timeout 1 --log-is-current").await.code, Some(1));
 
     casino.start_node(leader).await?;
     casino.heal(node, "").await.ok();

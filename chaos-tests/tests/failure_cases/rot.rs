@@ -88,7 +88,10 @@ async fn case_18_damage_is_never_sent_and_is_healed_without_a_quorum() -> Result
     let refused = casino.start_node(leader).await.unwrap_err().to_string();
     ensure!(refused.contains("is out of service") && refused.contains("pitlink heal"), "{refused}");
     casino.until_quorum(sound, false).await?;
-    assert_eq!(casino.heal(leader, "").await.ok()["from"], sound.0);
+    // Damage does not show that the folder is no old copy.
+    let refused = casino.heal(leader, "--timeout 1").await;
+    ensure!(refused.code == Some(1) && refused.stderr.contains("--log-is-current"), "{refused:?}");
+    assert_eq!(casino.heal(leader, "--log-is-current").await.ok()["from"], sound.0);
     casino.network.heal();
     casino.start_node(leader).await?;
     tally.verify(&casino).await?;

@@ -7,8 +7,8 @@
 //! sends. So with the [`testimony`] of *all* the others, the node takes the highest vote among them
 //! and a state that has applied the furthest log, and can break no promise that it has forgotten.
 //!
-//! Where some are away, a node with a damaged state and a sound log keeps the log, and takes only a
-//! state. This needs no quorum. A node with no damage to show may be an old copy, so it waits for all.
+//! Where some are away, a node whose own log is sound can keep that, and take only a state. This needs
+//! no quorum. But nothing in a folder shows that it is no old copy, so it takes the operator's word.
 
 mod testimony;
 
@@ -66,12 +66,19 @@ pub struct Healed {
     pub spoilt: Option<PathBuf>,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OwnLog {
+    MayBeOld,
+    /// The operator knows that the folder was never put back to an earlier copy.
+    IsCurrent,
+}
+
 /// What is left of the node.
 struct Patient {
     dir: DataDir,
     members: Vec<Member>,
     life: Option<Epoch>,
-    /// The last entries that its log has purged and holds, if that can be trusted.
+    /// The last entries that its log has purged and holds, unless that is damaged or known to be old.
     log: Option<(Option<LogId>, Option<LogId>)>,
 }
 
@@ -89,6 +96,7 @@ pub async fn heal(
     settings: &Settings,
     credentials: &Credentials,
     nodes: &[Address],
+    own_log: OwnLog,
     patience: Duration,
     mut progress: impl FnMut(u64) + Send,
 ) -> Result<Healed, HealError> {
@@ -104,7 +112,7 @@ pub async fn heal(
     let (from, received, vote) = 'cured: loop {
         let hearing = Hearing::hold(id, &patient, settings, credentials, nodes).await?;
         let mut obstacle = String::new();
-        match hearing.cure(&patient, &mut goal) {
+        match hearing.cure(&patient, own_log, &mut goal) {
             Err(cause) => obstacle = cause,
             Ok(Cure { donors, at_least, vote }) => {
                 for donor in donors {
@@ -148,12 +156,9 @@ fn examine(path: &Path, cluster: &ClusterName, id: NodeId) -> Result<Patient, He
     let recalled = Store::recall(&dir.state());
     let members =
         recalled.iter().flat_map(|(it, _)| it.nodes().flat_map(|(_, member)| member.clone()));
-    let is_state_to_blame = match Damage::noted(path) {
-        Some(damage) => damage.loss == Loss::Bytes,
-        None => !Store::is_sound(&dir.state()),
-    };
-    let log = (is_state_to_blame && OpenLog::exists(&dir.log()))
-        .then(|| OpenLog::open_verified(&dir.log()).ok());
+    let forgot = Damage::noted(path).is_some_and(|damage| damage.loss == Loss::Memory);
+    let log =
+        (!forgot && OpenLog::exists(&dir.log())).then(|| OpenLog::open_verified(&dir.log()).ok());
     let log = log.flatten().filter(|log| !log.is_blank()).map(|log| (log.purged(), log.last()));
     Ok(Patient {
         members: members.collect(),
@@ -166,9 +171,19 @@ fn examine(path: &Path, cluster: &ClusterName, id: NodeId) -> Result<Patient, He
 impl Hearing {
     /// The error says what stands in the way. `goal` keeps the furthest log of the first complete
     /// hearing: the patient has promised nothing since, and a busy cluster's log is always ahead.
-    fn cure(self, patient: &Patient, goal: &mut Option<Option<LogId>>) -> Result<Cure, String> {
+    fn cure(
+        self,
+        patient: &Patient,
+        word: OwnLog,
+        goal: &mut Option<Option<LogId>>,
+    ) -> Result<Cure, String> {
         let heard = self.witnesses.iter().map(|it| it.heard).max().unwrap_or(0);
-        let own_log = patient.log.filter(|(_, last)| last.next_index() >= heard);
+        let sound_log = patient.log.filter(|(_, last)| last.next_index() >= heard);
+        let own_log = sound_log.filter(|_| word == OwnLog::IsCurrent);
+        let way_out = sound_log.map_or("", |_| {
+            "\nIf you are sure that its folder was never put back from a copy or a snapshot, add \
+             --log-is-current. On an old copy, that can get a jackpot paid twice"
+        });
         let furthest = self.witnesses.iter().map(|it| it.last).max().flatten();
         let complete = self.absent.is_empty() && self.another_votes;
         let furthest = if complete { *goal.get_or_insert(furthest) } else { furthest };
@@ -186,7 +201,7 @@ impl Hearing {
             }
             Some((purged, _)) => (purged, None),
             None if complete => {
-                return Err("the other nodes have no quorum without this one".into());
+                return Err(format!("the other nodes have no quorum without this one{way_out}"));
             }
             None if self.absent.is_empty() => {
                 return Err("no other node votes; restore a backup".into());
@@ -194,7 +209,7 @@ impl Hearing {
             None => {
                 return Err(format!(
                     "its log may lack what it has promised, so every other member must answer. Bring back or \
-                     remove those that do not, or restore a backup if most are lost:\n  {}",
+                     remove those that do not, or restore a backup if most are lost:\n  {}{way_out}",
                     self.absent.join("\n  ")
                 ));
             }

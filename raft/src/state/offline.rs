@@ -1,7 +1,7 @@
 //! Work on a state that no replica runs: a stopped node's, or a backup's. All of it blocks.
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use pitlink_ledger::{Changes, Command, Epoch, Ledger, Operation, Position};
@@ -48,13 +48,6 @@ impl Store {
     /// Reads every block of the checkpoint in `folder`.
     pub fn verify(folder: &Folder) -> io::Result<()> {
         Database::schema(false).verify(folder.path(), &mut pitlink_rocks::unpaced)
-    }
-
-    /// Whether the state in `root` is there, and every block of it reads.
-    pub fn is_sound(root: &Path) -> bool {
-        let verify =
-            |path: PathBuf| Database::schema(false).verify(&path, &mut pitlink_rocks::unpaced);
-        generations::current(root).ok().flatten().is_some_and(|path| verify(path).is_ok())
     }
 
     /// What a state that may be damaged still tells of its members and its life.

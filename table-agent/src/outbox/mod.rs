@@ -48,8 +48,8 @@ pub enum Trouble {
     #[error("belongs to pit {pit} of cluster {cluster}; check data_dir and the certificate")]
     Foreign { cluster: String, pit: String },
     #[error(
-        "is damaged ({0}); move it aside to start with an empty one, and settle the pit's \
-         undelivered rounds by hand"
+        "is damaged ({0}); if the agent runs, first let it deliver what it has. Then move it aside \
+         to start with an empty one, and settle any undelivered rounds by hand"
     )]
     Damaged(String),
     #[error("cannot be used ({0}); check the disk's free space and the folder's permissions")]

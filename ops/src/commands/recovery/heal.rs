@@ -7,7 +7,7 @@ use std::time::Duration;
 use pitlink_ledger::{NodeId, Position};
 use pitlink_node::Config;
 use pitlink_proto::tls::{Address, Credentials};
-use pitlink_raft::Healed;
+use pitlink_raft::{Healed, OwnLog};
 use serde::Serialize;
 
 use super::progress_bar;
@@ -27,6 +27,9 @@ pub struct Args {
     /// Other nodes to ask, if its data no longer names them
     #[arg(long, value_name = "HOST:PORT", value_delimiter = ',')]
     nodes: Vec<Address>,
+    /// Its folder was never put back from a copy, so a sound log may be kept while members are away
+    #[arg(long)]
+    log_is_current: bool,
     /// How long to keep trying while nothing arrives
     #[arg(long, value_name = "SECONDS", default_value_t = 30)]
     timeout: u32,
@@ -47,7 +50,9 @@ pub async fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
     let bar = progress_bar("Healing {spinner} {bytes}")?;
     let (patience, progress) =
         (Duration::from_secs(args.timeout.into()), |it| bar.set_position(it));
-    let healed = pitlink_raft::heal(&settings, &credentials, &args.nodes, patience, progress).await;
+    let own_log = if args.log_is_current { OwnLog::IsCurrent } else { OwnLog::MayBeOld };
+    let healed =
+        pitlink_raft::heal(&settings, &credentials, &args.nodes, own_log, patience, progress).await;
     bar.finish_and_clear();
     let Healed { node, from, position, spoilt } = healed?;
     output.report(&Report { node, from, position, spoilt })?;
