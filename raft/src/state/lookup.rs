@@ -15,29 +15,38 @@ use super::keys::{self, HISTORY, JOURNAL};
 use super::run::{self, Run};
 
 impl Database {
-    /// The run that holds record `number` of a series. Rows only ever move from memory to the
-    /// database, so looking in that order misses none.
+    /// The run that holds record `number` of a series.
     pub(super) fn run(&self, family: &str, prefix: &[u8], number: u64) -> io::Result<Option<Run>> {
-        let wanted = run::key(prefix, number);
-        let holding = |found: Option<(&[u8], &[u8])>| {
-            let Some((key, row)) = found else { return Ok(None) };
-            let mut run = Run::read(prefix, key, row).map_err(|error| unreadable(key, &error))?;
-            io::Result::Ok(run.take_if(|run| run.record(number).is_some()))
-        };
-        let unwritten = self.unwritten();
-        let rows = if family == JOURNAL { &unwritten.journal } else { &unwritten.history };
-        if let Some(run) = holding(rows.at_or_before(&wanted))? {
-            return Ok(Some(run));
-        }
-        drop(unwritten);
-        let mut rows = self.db.raw_iterator_cf(self.family(family));
-        rows.seek_for_prev(&wanted);
-        rows.status().map_err(io::Error::other)?;
-        holding(rows.item())
+        self.search(family, &run::key(prefix, number), |(key, row)| {
+            Ok(Run::read(prefix, key, row)?.take_if(|run| run.record(number).is_some()))
+        })
     }
 
     fn in_run(&self, family: &str, prefix: &[u8], number: u64) -> io::Result<Option<Bytes>> {
-        Ok(self.run(family, prefix, number)?.and_then(|mut run| run.record(number).cloned()))
+        self.search(family, &run::key(prefix, number), |row| run::find(prefix, row, number))
+    }
+
+    /// What `look` finds in the last row at or before `wanted`. Rows only ever move from memory to the
+    /// database, so looking in that order misses none.
+    fn search<T>(
+        &self,
+        family: &str,
+        wanted: &[u8],
+        look: impl Fn((&[u8], &[u8])) -> Result<Option<T>, Malformed>,
+    ) -> io::Result<Option<T>> {
+        let holding = |found: Option<(&[u8], &[u8])>| {
+            found.map_or(Ok(None), |(key, row)| look((key, row)).map_err(|it| unreadable(key, &it)))
+        };
+        let unwritten = self.unwritten();
+        let rows = if family == JOURNAL { &unwritten.journal } else { &unwritten.history };
+        if let Some(found) = holding(rows.at_or_before(wanted))? {
+            return Ok(Some(found));
+        }
+        drop(unwritten);
+        let mut rows = self.db.raw_iterator_cf(self.family(family));
+        rows.seek_for_prev(wanted);
+        rows.status().map_err(io::Error::other)?;
+        holding(rows.item())
     }
 
     /// The chain's hash, then the encoded entry.
