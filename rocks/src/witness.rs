@@ -3,8 +3,8 @@
 //! RocksDB cannot tell a record that a power cut tore from one that was damaged later, or from a
 //! write-ahead file that lost its end or is gone. So the number of the last synced write is noted in
 //! two places: in a file of our own after each sync, and as a stamp on each later write. The file is
-//! never synced and may lag after a power cut, when the stamps behind a flaw still speak. Neither is
-//! ever ahead, so a database that opens below either has lost synced writes.
+//! synced only at an open and may lag after a power cut, when the stamps behind a flaw still speak.
+//! Neither is ever ahead, so a database that opens below either has lost synced writes.
 //!
 //! That finds a lost end. A manifest that forgets a table loses a middle, since the write-ahead file
 //! that the table replaced is gone. So the oldest such file that it asks for must still be there.

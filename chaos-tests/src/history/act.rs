@@ -4,20 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{HitNumber, Micros, Tariff};
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Round {
-    pub table: String,
-    pub number: u64,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Spot {
-    pub seat: u32,
-    /// From 1.
-    pub sensor: u32,
-}
+use super::{HitNumber, Micros, Round, Spot, Tariff};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Act {
@@ -114,18 +101,6 @@ impl Act {
             Act::Revise { tariff, .. } => tariff.is_sane(),
             _ => true,
         }
-    }
-}
-
-impl fmt::Display for Round {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "round {} of {}", self.number, self.table)
-    }
-}
-
-impl fmt::Display for Spot {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "seat {}/{}", self.seat, self.sensor)
     }
 }
 

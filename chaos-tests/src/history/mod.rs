@@ -4,6 +4,7 @@
 //! between which they saw it. The final journal is only the cluster's claim about the order.
 
 mod act;
+mod place;
 mod terms;
 
 use std::collections::BTreeMap;
@@ -14,7 +15,8 @@ use std::path::Path;
 use anyhow::Context;
 use serde::{Deserialize, Serialize};
 
-pub use act::{Act, Round, Spot, Sums};
+pub use act::{Act, Sums};
+pub use place::{Round, Spot};
 pub use terms::{LinkTerms, MeterTerms, Order, Share, TableTerms, Tariff, Terms};
 
 /// Millionths of a dollar.
