@@ -139,10 +139,10 @@ fn operation(operation: &Operation) -> (Kind, String) {
             (Kind::Staff, format!("a card for {name}, {rank} at {}", sites.join(", ")))
         }
         Operation::RevokeStaff { name } => (Kind::Staff, format!("revoke the card of {name}")),
-        Operation::Decide { hit, verdict: Verdict::Confirm } => {
-            (Kind::Confirm, format!("hit {hit}"))
+        Operation::Decide { hit, verdict } | Operation::DecideAffirmed { hit, verdict, .. } => {
+            let kind = if *verdict == Verdict::Confirm { Kind::Confirm } else { Kind::Reject };
+            (kind, format!("hit {hit}"))
         }
-        Operation::Decide { hit, verdict: Verdict::Reject } => (Kind::Reject, format!("hit {hit}")),
         Operation::Void { round, .. } => (Kind::Void, format!("round {round}")),
         Operation::BackOut { hit } => (Kind::BackOut, format!("hit {hit}")),
         Operation::MissedHit { spot, hand, .. } => {

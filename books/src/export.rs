@@ -47,6 +47,11 @@ impl<W: Write> Export<W> {
         Ok(())
     }
 
+    /// All that was written, for a CSV, which needs no ending.
+    pub fn into_inner(self) -> W {
+        self.out
+    }
+
     /// Without this the JSON stays unclosed, so that no program takes half a report for a whole.
     pub fn finish(mut self) -> io::Result<()> {
         if let Syntax::Json { .. } = self.syntax {
@@ -57,7 +62,7 @@ impl<W: Write> Export<W> {
 }
 
 impl Cell {
-    fn for_json(&self) -> serde_json::Result<Value> {
+    pub fn for_json(&self) -> serde_json::Result<Value> {
         match self {
             Cell::Empty => Ok(Value::Null),
             Cell::Text(text) => serde_json::to_value(text),

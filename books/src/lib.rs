@@ -16,6 +16,7 @@ pub mod listing;
 pub mod report;
 pub mod sheet;
 pub mod source;
+pub mod story;
 mod terms;
 mod tray;
 pub mod typed_time;

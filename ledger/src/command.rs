@@ -1,6 +1,6 @@
 //! What the log carries, and what comes back.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use pitlink_rules::{Card, Hand, Money, id_enum};
 
@@ -210,6 +210,13 @@ pub enum Operation {
         over: FloorVersion,
         annex: FloorAnnex,
     },
+    /// A decision by somebody who has seen that just these spots have won a share of a meter in the
+    /// hit's round. The journal has it as `Decide`, with the winners in its entry's annex.
+    DecideAffirmed {
+        hit: HitId,
+        verdict: Verdict,
+        winners: BTreeSet<Spot>,
+    },
     /// No award is to wait for this pit, until it is heard again.
     GiveUp(PitName),
     /// Only a node may ask this and the next two.
@@ -230,6 +237,14 @@ pub enum Operation {
 }
 
 impl Operation {
+    /// With `winners`, a decision that affirms them.
+    pub fn decision(hit: HitId, verdict: Verdict, winners: Option<BTreeSet<Spot>>) -> Operation {
+        match winners {
+            Some(winners) => Operation::DecideAffirmed { hit, verdict, winners },
+            None => Operation::Decide { hit, verdict },
+        }
+    }
+
     /// The first level that has it.
     pub fn level(&self) -> Level {
         match self {
@@ -246,6 +261,7 @@ impl Operation {
             | Operation::ComeHome(_)
             | Operation::TakeOver(_)
             | Operation::ApplyAnnexedFloor { .. }
+            | Operation::DecideAffirmed { .. }
             | Operation::GiveUp(_)
             | Operation::Hear { .. }
             | Operation::SignOff { .. }

@@ -8,8 +8,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use pitlink_rules::{Money, id_enum};
 
 use crate::{
-    CardPrint, Epoch, FloorVersion, Hit, HitId, HitState, Level, LinkName, Miskeying, OutboxId,
-    Payment, PitName, Position, Recall, Revocation, RoundNumber, TableName, Timestamp, faults,
+    CardPrint, CasinoName, Epoch, FloorVersion, Hit, HitId, HitState, Level, LinkName, Miskeying,
+    OutboxId, Payment, PitName, Position, Recall, Revocation, RoundNumber, TableName, Timestamp,
+    faults,
 };
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -137,6 +138,7 @@ pub struct Briefing {
     pub awaits_floor: bool,
     /// One of the pit's links is first-keyed.
     pub first_keyed: bool,
+    pub casino: Option<CasinoName>,
 }
 
 impl Recollection {

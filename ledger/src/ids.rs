@@ -39,6 +39,11 @@ name_type!(
 );
 
 name_type!(
+    /// The business, as its slips and signs print it.
+    CasinoName,
+    "casino"
+);
+name_type!(
     /// A cashier's counter.
     CageName,
     "cage"

@@ -2,6 +2,7 @@
 //!
 //! Adding up one account's postings from the first entry gives its books.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use pitlink_rules::Money;
@@ -9,7 +10,7 @@ use pitlink_rules::Money;
 use crate::{
     Answer, Books, Controls, Dating, DuePosting, Dues, Event, FloorAnnex, Ground, Hit, HitId,
     Level, LinkKind, LinkName, LinkSpec, MeterPath, Operation, Origin, PitName, Position, Refusal,
-    RequestId, RoundNumber, SiteName, Timestamp, UserName,
+    RequestId, RoundNumber, SiteName, Spot, Timestamp, UserName,
 };
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,11 +50,15 @@ pub struct Annex {
     pub floor: Option<FloorAnnex>,
     /// Of the hit that it puts in the queue of a first-keyed link.
     pub dating: Option<Dating>,
+    /// What its decision affirmed: that just these spots have won a share of a meter in the round.
+    pub winners: BTreeSet<Spot>,
 }
 
 impl Annex {
     pub(crate) fn extend(&mut self, more: Annex) {
-        let Annex { level, grounds, tray_pay, dues, all_dues, round, floor, dating } = more;
+        let Annex { level, grounds, tray_pay, dues, all_dues, round, floor, dating, winners } =
+            more;
+        self.winners.extend(winners);
         (self.floor, self.dating) = (floor.or(self.floor.take()), dating.or(self.dating));
         self.dues.extend(dues);
         (self.all_dues, self.round) = (all_dues.or(self.all_dues), round.or(self.round));

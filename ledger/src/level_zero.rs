@@ -38,7 +38,9 @@ impl Code {
     /// What a reader of level 0 is given in its place, if that has no such code.
     pub fn stand_in(self) -> Option<Code> {
         match self {
-            Code::UpgradeNeeded | Code::UpgradeBlocked | Code::Fenced => Some(Code::NotPermitted),
+            Code::UpgradeNeeded | Code::UpgradeBlocked | Code::Fenced | Code::NotAffirmed => {
+                Some(Code::NotPermitted)
+            }
             Code::AlreadyPaid | Code::NotOwed => Some(Code::NotPayable),
             Code::NotAwaited => Some(Code::AlreadyOpen),
             Code::Unrecognized => Some(Code::Malformed),

@@ -36,12 +36,14 @@ mod link;
 mod meter;
 mod past;
 mod refusal;
+mod rehearsal;
 mod round;
 mod seat;
 mod staff;
 mod supplement;
 mod table;
 mod view;
+mod winners;
 
 pub use books::{Balance, Books};
 pub use cause::Ground;
@@ -67,9 +69,9 @@ pub use hold::{
 };
 pub use holdup::Holdup;
 pub use ids::{
-    CageName, CardPrint, CertificateSerial, ClusterName, Epoch, FloorVersion, HitId, Incarnation,
-    Instance, LinkName, MeterPath, NodeId, OutboxId, PitName, Position, RequestId, RoundNumber,
-    Sequence, SiteName, TableName, Timestamp, UserName, ZoneName,
+    CageName, CardPrint, CasinoName, CertificateSerial, ClusterName, Epoch, FloorVersion, HitId,
+    Incarnation, Instance, LinkName, MeterPath, NodeId, OutboxId, PitName, Position, RequestId,
+    RoundNumber, Sequence, SiteName, TableName, Timestamp, UserName, ZoneName,
 };
 pub use journal::{
     Account, Annex, Entry, EventFact, Fact, Posting, Readings, RequestFact, TrayPay,
@@ -80,9 +82,11 @@ pub use link::Link;
 pub use meter::{Flow, Meter, Place, Queue, Reversal, Step, Voiding};
 pub use past::{FormerPit, FormerTerms, Past, Prize, Stray};
 pub use refusal::{Code, Refusal};
+pub use rehearsal::{AccountChange, Rehearsal};
 pub use round::{Booking, Contribution, Mark, MarkState, Phase, Round};
 pub use seat::{Seat, Seats, Sensor, Spot, SpotError};
 pub use staff::{CardDigest, Origin, Rank, Revocation, Staff, WrongSwipes};
 pub use supplement::{Controller, OpenDues, Supplement, Takeover};
 pub use table::{Cursor, Table};
 pub use view::{LinkView, MeterReading, MeterView, PitFloor, TableAnnex, TableView, Wait};
+pub use winners::{Winner, Winners};

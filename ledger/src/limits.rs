@@ -62,3 +62,5 @@ pub(crate) const CLAIMS_MAX: usize = 10_000;
 pub(crate) const PAYMENTS_RECALLED_MAX: usize = 16;
 /// Awards that a table remembers, for a cluster that forgets.
 pub const RECOLLECTIONS_MAX: usize = 500;
+/// A link's latest awards that its signs are told of.
+pub(crate) const WINNERS_MAX: usize = 5;

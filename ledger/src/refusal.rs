@@ -78,6 +78,7 @@ id_enum! {
         NotOwed = "not-owed",
         NotAwaited = "not-awaited",
         Fenced = "fenced",
+        NotAffirmed = "not-affirmed",
         /// A code of a later version, which the sentence names.
         Unrecognized = "unrecognized",
     }

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use pitlink_rules::Money;
 
 use crate::{
-    ClosedClaim, ClusterTime, Dues, FloorAnnex, Hearing, HitId, Hold, Instance, MeterPath,
-    OutboxId, Past, PitName, Position, RecalledRevocation, TableName,
+    ClosedClaim, ClusterTime, Dues, FloorAnnex, Hearing, HitId, Hold, Instance, LinkName,
+    MeterPath, OutboxId, Past, PitName, Position, RecalledRevocation, TableName, Winners,
 };
 
 /// It is one stored row, which an ordinary round leaves alone. At level 0 it is the default.
@@ -28,6 +28,7 @@ pub struct Supplement {
     /// The latest time that has been entered.
     pub clock: ClusterTime,
     pub hearings: BTreeMap<PitName, Hearing>,
+    pub winners: BTreeMap<LinkName, Winners>,
 }
 
 /// A table's awards that are owed, or owed back. Never empty.

@@ -208,6 +208,7 @@ impl Ledger {
             awaited: attendance.is_some_and(|it| it.state() != Presence::Back),
             reopened: *reopened,
             first_keyed: self.first_keyed_links(pit).next().is_some(),
+            casino: self.supplement.floor.casino.clone(),
             awaits_floor: hold.as_ref().is_some_and(|hold| hold.floor_witness().is_some()),
             roll: Roll {
                 cards: cards.map(|card| card.print()).collect(),

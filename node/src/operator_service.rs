@@ -1,9 +1,11 @@
 //! The service that operators and auditors call.
 
 use std::cmp::Reverse;
-use std::time::Duration;
+use std::time::{Duration, UNIX_EPOCH};
 
-use pitlink_ledger::{Finding, Floor, FloorAnnex, HitId, Origin, RequestId, Subject};
+use pitlink_ledger::{
+    Finding, Floor, FloorAnnex, HitId, Operation, Origin, RequestId, Subject, Timestamp,
+};
 use pitlink_proto::pb::operator_service_server::OperatorService;
 use pitlink_proto::tls::{Peer, Role};
 use pitlink_proto::{Submission, Wire, pb};
@@ -35,6 +37,19 @@ impl OperatorService for State {
             hit: hit.to_wire(),
             annex,
         }))
+    }
+
+    /// The ledger is held only while it is copied, so no rehearsal's reading holds up an entry.
+    async fn rehearse(&self, request: Request<pb::RehearseRequest>) -> Reply<pb::RehearseResponse> {
+        let operation = Operation::from_wire(request.into_inner().operation)?;
+        self.catch_up().await?;
+        let at = Timestamp(UNIX_EPOCH.elapsed().unwrap_or_default().to_wire());
+        let times = (at, self.replica.clock().now().unwrap_or_default());
+        let copy = self.replica.ledger().await.clone();
+        let rehearsing = self.read_archive(move |archive| {
+            archive.with_history(|history| copy.rehearse(times, operation, history))?
+        });
+        Ok(Response::new(pb::RehearseResponse { rehearsal: rehearsing.await?.to_wire() }))
     }
 
     async fn get_answer(

@@ -14,11 +14,14 @@ pub(crate) struct Views {
     links: BTreeMap<LinkName, Position>,
     /// Likewise for what is owed at each table. `None` for an agent that knows of no dues.
     dues: Option<BTreeMap<TableName, Position>>,
+    /// Likewise for each link's winners.
+    winners: BTreeMap<LinkName, Position>,
 }
 
 impl Views {
     pub fn new(pit: PitName, greeted: bool) -> Views {
-        Views { pit, links: BTreeMap::new(), dues: greeted.then(BTreeMap::new) }
+        let (links, winners) = Default::default();
+        Views { pit, links, dues: greeted.then(BTreeMap::new), winners }
     }
 
     pub fn add(&mut self, ledger: &Ledger, mut news: News, response: &mut pb::SessionResponse) {
@@ -27,6 +30,7 @@ impl Views {
             let unsent = |link: &LinkSpec| (link.name.clone(), Position::default());
             self.links = floor.floor.links.iter().map(unsent).collect();
             self.dues.iter_mut().for_each(BTreeMap::clear);
+            self.winners.clear();
             news.tables.extend(floor.floor.tables.iter().map(|table| table.name.clone()));
             if floor.floor.tables.is_empty() {
                 let pits: BTreeSet<_> = ledger.tables().map(|it| it.spec.pit.as_str()).collect();
@@ -53,6 +57,13 @@ impl Views {
             {
                 *sent = view.version;
                 response.links.push(view.to_wire());
+                if let Some(winners) = ledger.supplement().winners.get(name)
+                    && self.dues.is_some()
+                    && self.winners.insert(name.clone(), winners.version) != Some(winners.version)
+                {
+                    let (key, value) = (name.to_wire(), winners.to_wire());
+                    response.winners.push(pb::LinkWinners { key, value });
+                }
             }
         }
     }

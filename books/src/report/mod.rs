@@ -10,6 +10,7 @@ mod payments;
 mod rows;
 mod settlement;
 mod totals;
+mod trend;
 mod walk;
 mod wins;
 
@@ -19,4 +20,5 @@ pub use meters::{Reading, meters};
 pub use rows::{Report, Subject};
 pub use settlement::{Party, Settlement, Share, settlement};
 pub use totals::{Tally, Totals, totals};
+pub use trend::{Point, trend};
 pub use wins::{Win, wins};

@@ -10,3 +10,4 @@ mod forgeries;
 mod levels;
 mod recorded;
 mod reports;
+mod stories;

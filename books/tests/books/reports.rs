@@ -106,3 +106,22 @@ async fn altering_the_stored_hit_neither_hides_a_jackpot_nor_changes_who_confirm
     let [win] = &wins[..] else { panic!("{wins:?}") };
     assert_eq!((win.award.amount, &win.hit.decision), (money("5000.02"), &honest.decision));
 }
+
+#[tokio::test]
+async fn a_thinned_trend_keeps_the_peak_the_fall_and_the_end() {
+    let mut casino = Casino::usual();
+    for round in 0..1_500 {
+        casino.play("N1", "1");
+        if round == 699 {
+            casino.win("S1", FULL);
+        }
+    }
+    let recorded = Recorded::of(&casino);
+    let (journal, days) = (recorded.journal().await, recorded.whole().await);
+    let trend = report::trend(&journal, &days, moment("1970-01-01T00:00Z")).await.unwrap();
+    let points = trend.values().next().unwrap();
+    let amounts = || points.iter().map(|point| point.amount);
+    assert_eq!([amounts().max(), amounts().min()], ["50140.20", "2028.04"].map(money).map(Some));
+    assert_eq!(amounts().next_back(), Some(casino.books("blazing/main").amount));
+    assert!(points.len() <= 600 && points.is_sorted_by_key(|point| point.at), "{}", points.len());
+}

@@ -1,4 +1,4 @@
-//! Reading `[controls]`: the gaming day, and which wins are flagged.
+//! Reading `[controls]`: the gaming day, which wins are flagged, and what a decision takes.
 
 use jiff::tz::{self, TimeZone};
 use pitlink_ledger::{Controls, ZoneName};
@@ -10,8 +10,14 @@ use super::section::{Block, Section};
 use super::values::{self, Read};
 use crate::text::excerpt;
 
-const KEYS: &[&str] =
-    &["time_zone", "day_start_hour", "camera_over", "tax_form_from", "tax_form_times"];
+const KEYS: &[&str] = &[
+    "time_zone",
+    "day_start_hour",
+    "camera_over",
+    "tax_form_from",
+    "tax_form_times",
+    "affirm_winners",
+];
 
 impl Reading {
     pub(super) fn read_controls(&mut self, block: Block<'_>) {
@@ -28,6 +34,8 @@ impl Reading {
             tax_form_times: (section.optional("tax_form_times", times))
                 .unwrap_or(usual.tax_form_times),
         };
+        self.annex.affirm_winners =
+            section.optional("affirm_winners", values::switch) == Some(true);
         section.close(&mut self.errors);
     }
 }

@@ -83,10 +83,14 @@ pub fn diff_annexed(old: (&Floor, &FloorAnnex), new: (&Floor, &FloorAnnex)) -> V
 }
 
 fn parts((floor, annex): (&Floor, &FloorAnnex)) -> BTreeMap<(Part, String), Values> {
-    let own = vec![("profile", set(floor.profile)), ("max_wager", floor.max_wager.and_then(set))];
+    let own = vec![
+        ("casino", annex.casino.as_ref().and_then(set)),
+        ("profile", set(floor.profile)),
+        ("max_wager", floor.max_wager.and_then(set)),
+    ];
     let mut parts = BTreeMap::from([
         ((Part::Floor, String::new()), own),
-        ((Part::Controls, String::new()), controls_values(&floor.controls)),
+        ((Part::Controls, String::new()), controls_values(&floor.controls, annex)),
     ]);
     for link in &floor.links {
         parts.insert((Part::Link, link.name.to_string()), link_values(link, annex));
@@ -105,13 +109,14 @@ fn set(value: impl ToString) -> Option<String> {
     Some(value.to_string())
 }
 
-fn controls_values(controls: &Controls) -> Values {
+fn controls_values(controls: &Controls, annex: &FloorAnnex) -> Values {
     vec![
         ("time_zone", controls.time_zone.as_ref().and_then(set)),
         ("day_start_hour", set(controls.day_start_hour)),
         ("camera_over", set(controls.camera_over)),
         ("tax_form_from", set(controls.tax_form_from)),
         ("tax_form_times", set(controls.tax_form_times)),
+        ("affirm_winners", set(annex.affirm_winners)),
     ]
 }
 

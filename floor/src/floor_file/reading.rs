@@ -11,7 +11,7 @@ use super::section::{Block, Lines, Section};
 use super::spellings::Spellings;
 use super::{Note, values};
 
-const KEYS: &[&str] = &["profile", "max_wager", "controls", "link", "table", "paytable"];
+const KEYS: &[&str] = &["casino", "profile", "max_wager", "controls", "link", "table", "paytable"];
 
 /// A floor with stand-ins for whatever `errors` say could not be read.
 pub(super) struct Reading {
@@ -38,7 +38,10 @@ pub(super) fn read(pieces: Vec<Piece>) -> Option<Reading> {
     };
     let mut reading = Reading {
         floor,
-        annex: FloorAnnex::default(),
+        annex: FloorAnnex {
+            casino: section.optional("casino", values::parsed),
+            ..Default::default()
+        },
         paytables: Vec::new(),
         origins: Origins::default(),
         errors: Vec::new(),

@@ -179,16 +179,17 @@ impl<'a> Section<'a> {
 /// In TOML a key belongs to the heading above it, which surprises whoever appends one.
 fn placement_hint(key: &str) -> &'static str {
     match key {
-        "profile" | "max_wager" => " This one goes at the top of the file, before any heading.",
+        "casino" | "profile" | "max_wager" => {
+            " This one goes at the top of the file, before any heading."
+        }
         "kind" | "order" | "fixed_pays" | "offline_limit" | "executive_from" => {
             " This one goes under [[link]], before the link's first meter."
         }
         "seed" | "opening" | "contribution" | "reserve" | "cap" | "prize" => {
             " This one goes under a meter's heading, like [link.meters.main]."
         }
-        "time_zone" | "day_start_hour" | "camera_over" | "tax_form_from" | "tax_form_times" => {
-            " This one goes under [controls]."
-        }
+        "time_zone" | "day_start_hour" | "camera_over" | "tax_form_from" | "tax_form_times"
+        | "affirm_winners" => " This one goes under [controls].",
         "side_bets" => " This one goes under [[table]].",
         "crown_treasure" => " For Crown Treasure, name the paytable like \"rm-04-crown\".",
         _ => "",

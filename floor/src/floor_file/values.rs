@@ -38,6 +38,18 @@ pub(super) fn parsed<T: FromStr<Err: Display>>(value: &DeValue<'_>) -> Read<T> {
     text(value)?.parse().map_err(|cause: T::Err| cause.to_string())
 }
 
+pub(super) fn switch(value: &DeValue<'_>) -> Read<bool> {
+    if let DeValue::Boolean(on) = value {
+        return Ok(*on);
+    }
+    let typed = text(value)?;
+    match &*typed.to_lowercase() {
+        "true" | "yes" | "on" => Ok(true),
+        "false" | "no" | "off" => Ok(false),
+        _ => Err(format!("write true or false, not \"{}\"", excerpt(&typed))),
+    }
+}
+
 pub(super) fn rate(value: &DeValue<'_>) -> Read<Rate> {
     // Nothing is nothing, whether as a fraction or as a percentage.
     if matches!(&*text(value)?, "0" | "0.0" | "0.00") { Ok(Rate::ZERO) } else { parsed(value) }

@@ -1,6 +1,6 @@
 //! The `[controls]` section.
 
-use pitlink_floor::floor_file::diff;
+use pitlink_floor::floor_file::{diff, diff_annexed};
 use pitlink_ledger::Controls;
 use pitlink_miniature::floor_text::{FLOOR, assert_notes, file, floor};
 use pitlink_rules::Money;
@@ -38,6 +38,23 @@ fn each_control_is_read_and_each_has_a_default() {
 }
 
 #[test]
+fn the_casinos_name_and_the_affirmation_travel_beside_the_floor() {
+    let old = file(FLOOR).into_annexed().unwrap();
+    for (typed, on) in [("true", true), ("'Yes'", true), ("false", false), ("'off'", false)] {
+        let text = with_controls(&format!("affirm_winners = {typed}"));
+        assert_eq!(file(&text).into_annexed().unwrap().1.affirm_winners, on, "{typed}");
+    }
+    let text = format!("casino = 'Le Héron & Co'\n{}", with_controls("affirm_winners = true"));
+    let new = file(&text).into_annexed().unwrap();
+    let changes = diff_annexed((&old.0, &old.1), (&new.0, &new.1));
+    assert_eq!(
+        changes.iter().map(ToString::to_string).collect::<Vec<_>>(),
+        ["~ floor: casino not set -> Le Héron & Co", "~ controls: affirm_winners false -> true"]
+    );
+    assert_notes(&file(&format!("casino = ''\n{FLOOR}")).errors, &[(1, "casino")]);
+}
+
+#[test]
 fn a_bad_control_gives_one_error_on_its_line() {
     let mistakes = [
         ("time_zone = 'America/Los_Angles'", "did you mean \"America/Los_Angeles\"?"),
@@ -49,6 +66,9 @@ fn a_bad_control_gives_one_error_on_its_line() {
         ("day_start_hour = '6:30'", "a whole hour"),
         ("camera_over = -1", "from $0.00"),
         ("tax_form_times = 2.5", "a whole number"),
+        ("affirm_winners = 'maybe'", "true or false"),
+        ("affirm_winner = true", "Did you mean `affirm_winners`?"),
+        ("casino = 'The Heron'", "at the top of the file"),
     ];
     for (line, words) in mistakes {
         assert_notes(&file(&with_controls(line)).errors, &[(20, words)]);

@@ -1,16 +1,25 @@
 //! Deciding hits, and booking the awards that [`crate::arbitration`] finds due.
 
+use std::collections::BTreeSet;
+
 use pitlink_rules::{Money, Pay};
 
 use super::authority::Need;
 use super::{Applier, Outcome};
+use crate::cause::{self, decline};
 use crate::{
-    Account, Award, Decision, Fact, FixedPays, Flow, Hit, HitId, HitState, Hold, MeterPath,
-    Request, Round, Step, Verdict, Working, arbitration,
+    Account, Annex, Award, Decision, Fact, FixedPays, Flow, Hit, HitId, HitState, Hold, MeterPath,
+    Request, Round, Spot, Step, Verdict, Working, arbitration,
 };
 
 impl Applier<'_> {
-    pub(super) fn decide(&mut self, request: &Request, id: HitId, verdict: Verdict) -> Outcome {
+    pub(super) fn decide(
+        &mut self,
+        request: &Request,
+        id: HitId,
+        verdict: Verdict,
+        winners: Option<&BTreeSet<Spot>>,
+    ) -> Outcome {
         let mut hit = self.hit(id)?;
         self.concerns(&hit);
         let by = self.authorize(request, Need::Decide(&hit))?;
@@ -25,6 +34,7 @@ impl Applier<'_> {
         }
 
         let mut round = self.round(&hit.table, hit.round)?;
+        self.take_affirmation(&hit, &round, winners)?;
         round.decide(id, verdict);
         self.put_round(&hit.table, round)?;
         hit.decision = Some(Decision { by, at: self.at });
@@ -36,6 +46,36 @@ impl Applier<'_> {
             (Verdict::Confirm, None) => self.confirm_hit(hit),
             (Verdict::Reject, _) => self.drop_hit(hit, HitState::Rejected),
         }
+    }
+
+    /// Only a decision that closes its round's hits on a meter can cost a winner their place. A hit in
+    /// doubt is decided long after its cards are gone.
+    fn take_affirmation(
+        &mut self,
+        hit: &Hit,
+        round: &Round,
+        affirmed: Option<&BTreeSet<Spot>>,
+    ) -> Outcome {
+        let mut own = round.marks.iter().filter(|mark| mark.hit == Some(hit.id));
+        let closes =
+            own.any(|mark| round.require_not_closed(mark, cause::closed_to_keying).is_ok());
+        let in_play = round.is_open() && self.table(&hit.table)?.round_number() == hit.round;
+        if !(closes && in_play && hit.queue().is_some() && hit.doubt.is_none()) {
+            return Ok(());
+        }
+        let Some(affirmed) = affirmed else {
+            if self.ledger.supplement.floor.affirm_winners {
+                decline!(not_affirmed(hit.id));
+            }
+            return Ok(());
+        };
+        let shares = round.marks.iter().filter(|it| matches!(it.pay, Pay::Share { .. }));
+        let keyed: BTreeSet<_> = shares.filter(|it| it.is_standing()).map(|it| it.spot).collect();
+        if keyed != *affirmed {
+            decline!(other_winners(&Vec::from_iter(affirmed.clone()), &Vec::from_iter(keyed)));
+        }
+        self.annex(self.position(), Annex { winners: keyed, ..Annex::default() });
+        Ok(())
     }
 
     pub(super) fn confirm_hit(&mut self, mut hit: Hit) -> Outcome {

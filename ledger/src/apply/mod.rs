@@ -276,6 +276,12 @@ impl Applier<'_> {
             self.table_mut(&hit.table)?.hits.push(hit.id);
         }
         self.settle_dues(&hit, annex);
+        if hit.share().is_some()
+            && hit.award().is_some()
+            && let Some(supplement) = self.supplement()
+        {
+            supplement.winners.entry(hit.link.clone()).or_default().follow(&hit);
+        }
         self.ledger.changes.hits.insert(hit.id, hit.clone());
         self.ledger.hits.insert(hit.id, hit);
         Ok(())

@@ -24,6 +24,7 @@ impl Applier<'_> {
             Operation::ApplyAnnexedFloor { floor, over, .. } => {
                 Operation::ApplyFloor { floor, over }
             }
+            Operation::DecideAffirmed { hit, verdict, .. } => Operation::Decide { hit, verdict },
             other => other,
         };
         if let Some(first) = self.recorded_request(*id)? {
@@ -58,6 +59,7 @@ impl Applier<'_> {
         let for_consoles = matches!(
             request.operation,
             Operation::Decide { .. }
+                | Operation::DecideAffirmed { .. }
                 | Operation::Void { .. }
                 | Operation::Pay { .. }
                 | Operation::Amend { .. }
@@ -107,7 +109,10 @@ impl Applier<'_> {
                 self.add_staff(name, *rank, sites, request.card)
             }
             Operation::RevokeStaff { name } => self.revoke_staff(name),
-            Operation::Decide { hit, verdict } => self.decide(request, *hit, *verdict),
+            Operation::Decide { hit, verdict } => self.decide(request, *hit, *verdict, None),
+            Operation::DecideAffirmed { hit, verdict, winners } => {
+                self.decide(request, *hit, *verdict, Some(winners))
+            }
             Operation::Void { table, round } => self.void(request, table, *round),
             Operation::BackOut { hit } => self.back_out(request, *hit),
             Operation::MissedHit { table, round, spot, hand, cards } => {

@@ -349,6 +349,14 @@ catalogue! {
         not_overdue(pit: &PitName, link: &LinkName)
             "Pit {pit} has not held an award of link {link} for its whole limit."
     }
+    NotAffirmed {
+        not_affirmed(hit: HitId)
+            "Deciding hit {hit} closes its round to more winners. Look at every hand first, and name \
+             the seats that have won a share of a meter."
+        other_winners(affirmed: &[Spot], keyed: &[Spot])
+            "The winning seats were affirmed as [{affirmed}], but those keyed are [{keyed}]. Look at \
+             every hand again."
+    }
     Fenced { pit_taken(pit: &PitName) "Another controller has just taken pit {pit}." }
     AwardLost {
         award_lost(table: &TableName, spot: Spot, amount: Money, round: RoundNumber)

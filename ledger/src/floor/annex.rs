@@ -4,14 +4,17 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::{Finding, Floor, LinkKind, Subject};
-use crate::LinkName;
 use crate::limits::HOLD_LIMIT_MAX;
+use crate::{CasinoName, LinkName};
 
 /// It travels beside its [`Floor`]. The default is what a floor of level 0 means.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct FloorAnnex {
     /// The links that are first-keyed, each with its `hold_limit`.
     pub first_keyed: BTreeMap<LinkName, Duration>,
+    pub casino: Option<CasinoName>,
+    /// A decision that closes a round's hits must name the round's winners.
+    pub affirm_winners: bool,
 }
 
 impl FloorAnnex {
@@ -19,7 +22,8 @@ impl FloorAnnex {
 
     /// Makes one link first-keyed, with the default limit.
     pub fn first_keyed(link: LinkName) -> FloorAnnex {
-        FloorAnnex { first_keyed: [(link, FloorAnnex::DEFAULT_HOLD_LIMIT)].into() }
+        let first_keyed = [(link, FloorAnnex::DEFAULT_HOLD_LIMIT)].into();
+        FloorAnnex { first_keyed, ..FloorAnnex::default() }
     }
 
     /// Without what it says of links that `floor` lacks.
@@ -27,7 +31,8 @@ impl FloorAnnex {
     pub fn within(&self, floor: &Floor) -> FloorAnnex {
         let limits =
             floor.links.iter().filter_map(|link| self.first_keyed.get_key_value(&link.name));
-        FloorAnnex { first_keyed: limits.map(|(link, limit)| (link.clone(), *limit)).collect() }
+        let first_keyed = limits.map(|(link, limit)| (link.clone(), *limit)).collect();
+        FloorAnnex { first_keyed, ..self.clone() }
     }
 
     /// Every error that it adds to those of `floor`.

@@ -4,6 +4,7 @@
 
 mod access;
 mod adjustments;
+mod affirmations;
 mod authority;
 mod back_outs;
 mod bad_input;
@@ -26,8 +27,10 @@ mod payments;
 mod properties;
 mod queue;
 mod readings;
+mod rehearsals;
 mod restore;
 mod rounds;
 mod shortfall;
 mod views;
 mod voids;
+mod winners;

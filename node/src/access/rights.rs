@@ -16,7 +16,7 @@ pub(super) fn allows(role: &Role, path: &str) -> bool {
         ("pitlink.v1.PeerService", _) => matches!(role, Role::Node(_)),
         // The ledger checks further that each table is the pit's own.
         ("pitlink.v1.AgentService", "Session" | "Swipe") => matches!(role, Role::Agent(_)),
-        ("pitlink.v1.OperatorService", "Submit") => operates,
+        ("pitlink.v1.OperatorService", "Submit" | "Rehearse") => operates,
         (
             "pitlink.v1.OperatorService",
             "GetAnswer" | "GetStatus" | "GetFloor" | "ListMeters" | "ListHits" | "ListStaff"

@@ -34,7 +34,6 @@ const REPORT_LIFE: Duration = Duration::from_millis(500);
 const PAGES: &[Asset] = assets![
     "/" => "overview/index.html",
     "/overview/main.js" => "overview/main.js",
-    "/overview/plot.js" => "overview/plot.js",
     "/overview/style.css" => "overview/style.css",
 ];
 

@@ -82,7 +82,7 @@ structs! {
     Build { version, newest_level, sha256 }
     Request { id, origin, card, reason, operation }
 
-    Annex { level, grounds, tray_pay, dues, all_dues, round, floor, dating }
+    Annex { level, grounds, tray_pay, dues, all_dues, round, floor, dating, winners }
     Ground { cause, values }
     TrayPay { link, kind, wager, times, amount }
     EventFact { pit, event, offline, resent }
@@ -111,7 +111,11 @@ structs! {
     TableView { table, version, cursor, round, hits, waits }
     Wait { hit, table, spot }
     TableAnnex { table, version, hits, owed, terms, holdups }
-    Briefing { level, on_hold, awaited, reopened, roll, awaits_floor, first_keyed }
+    Briefing { level, on_hold, awaited, reopened, roll, awaits_floor, first_keyed, casino }
+    Winners { version, latest }
+    Winner { hit, site, table, seat, hand, meter, amount, at }
+    Rehearsal { refusal, hits, annexes, accounts }
+    AccountChange { account, before, after }
 
     Handover { counter, method, withheld, reference }
     Payment { amount, by, at, handover, recalled }
@@ -131,7 +135,7 @@ structs! {
 
     Supplement {
         dues, open_dues, pasts, first_seeds, controllers, hold, reopened, closed_claims,
-        recalled_revocations, floor, clock, hearings
+        recalled_revocations, floor, clock, hearings, winners
     }
     OpenDues { version, hits }
     Past { terms, pits, strays }
@@ -145,7 +149,7 @@ structs! {
     ClosedClaim { table, recollection, hit }
     RecalledRevocation { pit, revocation }
 
-    FloorAnnex { first_keyed }
+    FloorAnnex { first_keyed, casino, affirm_winners }
     Dating { at, proved, in_order }
     Hearing { heard, absence, lapsed }
     Holdup { hit, link, pits, keyed, limit }
@@ -162,6 +166,7 @@ maps! {
     EventId => ClusterTime as EventDate,
     PitName => ClusterTime as Watermark,
     PitName => Hearing as PitHearing,
+    LinkName => Winners as LinkWinners,
 }
 
 impl Wire<Box<pb::Timed>> for Timed {
@@ -215,6 +220,7 @@ oneofs! {
             AddStaff as AddStaff { name, rank, sites },
             RevokeStaff as RevokeStaff { name },
             Decide as Decide { hit, verdict },
+            DecideAffirmed as DecideAffirmed { hit, verdict, winners },
             Void as Void { table, round },
             BackOut as BackOut { hit },
             MissedHit as MissedHit { table, round, spot, hand, cards },

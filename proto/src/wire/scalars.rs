@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use pitlink_ledger::{
-    BinaryDigest, CageName, CardDigest, CardPrint, CertificateSerial, ClusterName, ClusterTime,
-    Code, Epoch, FloorVersion, HitId, Incarnation, Instance, Level, LinkName, NodeId, OutboxId,
-    PitName, Position, RequestId, RoundNumber, Seat, Seats, Sensor, Sequence, SiteName, TableName,
-    Timestamp, UserName, Version, ZoneName,
+    BinaryDigest, CageName, CardDigest, CardPrint, CasinoName, CertificateSerial, ClusterName,
+    ClusterTime, Code, Epoch, FloorVersion, HitId, Incarnation, Instance, Level, LinkName, NodeId,
+    OutboxId, PitName, Position, RequestId, RoundNumber, Seat, Seats, Sensor, Sequence, SiteName,
+    TableName, Timestamp, UserName, Version, ZoneName,
 };
 use pitlink_rules::{Card, Decks, Fingerprint, Hand, MeterName, Money, PaytableName, Rate};
 
@@ -37,7 +37,7 @@ scalars!(String as String: Clone::clone, Ok);
 
 scalars!(CardPrint, ClusterTime, Epoch, FloorVersion, HitId, Incarnation, Instance, NodeId, OutboxId, Position,
     RoundNumber, Sequence, Timestamp as u64: |number| number.0, |wire| Ok(wire.into()));
-scalars!(CageName, CertificateSerial, ClusterName, LinkName, MeterName, PaytableName, PitName,
+scalars!(CageName, CasinoName, CertificateSerial, ClusterName, LinkName, MeterName, PaytableName, PitName,
     SiteName, TableName, UserName, Version, ZoneName
     as String: |name| name.as_str().to_owned(), |wire| Self::new(&wire).map_err(Malformed::new));
 scalars!(Card, Code, Hand as String: Self::to_string, |wire| wire.parse().map_err(Malformed::new));

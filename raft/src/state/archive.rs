@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use bytes::Bytes;
-use pitlink_ledger::{Answer, Entry, Fault, Hit, HitAnnex, HitId, Position, RequestId};
+use pitlink_ledger::{Answer, Entry, Fault, History, Hit, HitAnnex, HitId, Position, RequestId};
 use pitlink_proto::{Malformed, Record, pb};
 use rocksdb::ReadOptions;
 
@@ -62,6 +62,11 @@ impl Archive {
 
     pub fn hit(&self, id: HitId) -> Result<Option<Hit>, Fault> {
         self.0.database.with(|database| database.record(&keys::hit(id))).map_err(fault)
+    }
+
+    /// The past as a ledger reads it.
+    pub fn with_history<T>(&self, read: impl FnOnce(&dyn History) -> T) -> Result<T, Fault> {
+        self.0.database.with(|database| Ok(read(database))).map_err(fault)
     }
 
     /// Oldest first, starting at `from`. Only an empty page means that there is no more.

@@ -121,6 +121,7 @@ fn of_request(seen: Seen<'_>, operation: &Operation) -> anyhow::Result<Option<Ex
             }
         }
         Operation::Decide { .. }
+        | Operation::DecideAffirmed { .. }
         | Operation::ApplyFloor { .. }
         | Operation::AddStaff { .. }
         | Operation::Upgrade(_)

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use pitlink_ledger::{
-    Adjustment, AdjustmentKind, Answer, CardDigest, Command, Counter, Epoch, Floor, Handover,
-    HitId, Homecoming, Method, NodeId, Operation, Origin, OutboxId, Rank, Request, RequestId,
-    RoundNumber, Verdict,
+    Adjustment, AdjustmentKind, Answer, CardDigest, Command, Counter, Epoch, Floor, FloorAnnex,
+    Handover, HitId, Homecoming, Method, NodeId, Operation, Origin, OutboxId, Rank, Request,
+    RequestId, RoundNumber, Verdict,
 };
 use pitlink_rules::{Hand, Money};
 
@@ -103,6 +103,12 @@ impl Casino {
             self.floor = floor;
         }
         answer
+    }
+
+    /// Gives the floor these settings, in place of those that it has.
+    pub fn annex(&mut self, annex: FloorAnnex) -> Answer {
+        let (floor, over) = (self.floor.clone(), self.replica.ledger.head().floor_version);
+        self.order(Operation::ApplyAnnexedFloor { floor, over, annex })
     }
 
     /// By the supervisor at the hit's table.

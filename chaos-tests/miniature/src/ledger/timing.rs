@@ -37,9 +37,8 @@ impl Times {
 impl Casino {
     /// Makes just these links first-keyed.
     pub fn make_first_keyed(&mut self, links: &[&str], limit: Duration) -> Answer {
-        let annex = FloorAnnex { first_keyed: links.iter().map(|it| (parse(it), limit)).collect() };
-        let (floor, over) = (self.floor.clone(), self.replica.ledger.head().floor_version);
-        self.order(Operation::ApplyAnnexedFloor { floor, over, annex })
+        let first_keyed = links.iter().map(|it| (parse(it), limit)).collect();
+        self.annex(FloorAnnex { first_keyed, ..FloorAnnex::default() })
     }
 
     /// Delivers a hit at the second of `now`, which its pit says was keyed at that of `keyed`.
