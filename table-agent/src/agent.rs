@@ -72,18 +72,18 @@ pub struct Agent {
 impl Agent {
     /// Opens the outbox and serves the tables. It does not wait for the cluster.
     pub async fn start(config: Config) -> Result<Agent, StartError> {
-        Agent::start_with(Settings { discover: false, config }).await
+        Agent::start_with(Settings::of(config)).await
     }
 
     pub async fn start_with(settings: Settings) -> Result<Agent, StartError> {
-        let config = settings.config.clone();
+        let (config, access) = (settings.config.clone(), settings.access());
         if config.nodes.is_empty() {
             return Err(StartError::NoNodes);
         }
         let opened = spawn_blocking(move || (open(&settings.config), Nodes::of(&settings))).await;
         let (opened, nodes) = opened.map_err(|e| StartError::Thread(e.into()))?;
         let (credentials, pit, outbox) = opened?;
-        let server = Server::bind(config.access()).await?;
+        let server = Server::bind(access).await?;
         let address = server.address();
 
         let name = pit.name().clone();

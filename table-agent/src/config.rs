@@ -18,6 +18,57 @@ pub struct Settings {
     pub discover: bool,
     #[serde(flatten)]
     pub config: Config,
+    /// Like `table_tokens`, for tokens that only read their table.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub display_tokens: BTreeMap<TableName, PathBuf>,
+    /// The file of a token that only reads what the sign shows.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sign_token: Option<PathBuf>,
+}
+
+/// Whose a token is.
+#[derive(Clone, Debug)]
+pub(crate) enum Holder {
+    Console(TableName),
+    Display(TableName),
+    Sign,
+}
+
+impl Settings {
+    /// With nothing that [`Config`] has no place for.
+    pub fn of(config: Config) -> Settings {
+        Settings { discover: false, config, display_tokens: BTreeMap::new(), sign_token: None }
+    }
+
+    /// Resolves relative paths against `dir`, the folder of the file that named them.
+    #[must_use]
+    pub fn relative_to(&self, dir: &Path) -> Settings {
+        Settings {
+            discover: self.discover,
+            config: self.config.relative_to(dir),
+            display_tokens: within(dir, &self.display_tokens),
+            sign_token: self.sign_token.as_ref().map(|file| dir.join(file)),
+        }
+    }
+
+    pub(crate) fn access(&self) -> Access<Holder> {
+        let Settings { config, display_tokens, sign_token, .. } = self.clone();
+        let consoles = config.table_tokens.into_iter().map(|it| (Holder::Console(it.0), it.1));
+        let displays = display_tokens.into_iter().map(|it| (Holder::Display(it.0), it.1));
+        Access {
+            listen: config.listen,
+            https: config.https,
+            tokens: consoles
+                .chain(displays)
+                .chain(sign_token.map(|it| (Holder::Sign, it)))
+                .collect(),
+            tokens_setting: "table_tokens",
+        }
+    }
+}
+
+fn within(dir: &Path, tokens: &BTreeMap<TableName, PathBuf>) -> BTreeMap<TableName, PathBuf> {
+    tokens.iter().map(|(table, file)| (table.clone(), dir.join(file))).collect()
 }
 
 /// Serde cannot both flatten a struct and refuse an unknown key.
@@ -36,11 +87,15 @@ struct Keys {
     https: Option<Https>,
     #[serde(default)]
     table_tokens: BTreeMap<TableName, PathBuf>,
+    #[serde(default)]
+    display_tokens: BTreeMap<TableName, PathBuf>,
+    sign_token: Option<PathBuf>,
 }
 
 impl From<Keys> for Settings {
     fn from(keys: Keys) -> Settings {
-        Settings { discover: keys.discover, config: keys.into() }
+        let (display_tokens, sign_token) = (keys.display_tokens.clone(), keys.sign_token.clone());
+        Settings { discover: keys.discover, config: keys.into(), display_tokens, sign_token }
     }
 }
 
@@ -108,22 +163,12 @@ impl Config {
     /// Resolves relative paths against `dir`, the folder of the file that named them.
     #[must_use]
     pub fn relative_to(&self, dir: &Path) -> Config {
-        let tokens = self.table_tokens.iter().map(|(table, file)| (table.clone(), dir.join(file)));
         Config {
             data_dir: dir.join(&self.data_dir),
             tls: self.tls.relative_to(dir),
             https: self.https.as_ref().map(|https| https.relative_to(dir)),
-            table_tokens: tokens.collect(),
+            table_tokens: within(dir, &self.table_tokens),
             ..self.clone()
-        }
-    }
-
-    pub(crate) fn access(&self) -> Access<TableName> {
-        Access {
-            listen: self.listen,
-            https: self.https.clone(),
-            tokens: self.table_tokens.clone().into_iter().collect(),
-            tokens_setting: "table_tokens",
         }
     }
 }

@@ -43,12 +43,13 @@ pub struct Access<H> {
 }
 
 impl<H> Access<H> {
-    pub(crate) fn check(&self) -> Result<(), ServeError> {
+    /// `has_tokens` counts those that are in no file too.
+    pub(crate) fn check(&self, has_tokens: bool) -> Result<(), ServeError> {
         let setting = self.tokens_setting;
         match &self.https {
             None if self.listen.ip().is_loopback() => Ok(()),
             None => Err(ServeError::NotLoopback { address: self.listen, setting }),
-            Some(_) if self.tokens.is_empty() => Err(ServeError::NoTokens { setting }),
+            Some(_) if !has_tokens => Err(ServeError::NoTokens { setting }),
             Some(https) if https.hosts.is_empty() => Err(ServeError::NoHosts),
             Some(_) => Ok(()),
         }
@@ -75,9 +76,13 @@ impl<H> Tokens<H> {
             if tokens.holder(token).is_some() {
                 return Err(unusable("the same token is given twice".into()));
             }
-            tokens.0.push((digest(&SHA256, token.as_bytes()).as_ref().to_vec(), holder));
+            tokens.add(holder, token);
         }
         Ok(tokens)
+    }
+
+    pub fn add(&mut self, holder: H, token: &str) {
+        self.0.push((digest(&SHA256, token.as_bytes()).as_ref().to_vec(), holder));
     }
 
     pub fn is_empty(&self) -> bool {

@@ -29,6 +29,13 @@ const SHARED: &[Asset] = assets![
     "/shared/feed.js" => "shared/feed.js",
     "/shared/icon.svg" => "shared/icon.svg",
     "/shared/money.js" => "shared/money.js",
+    "/shared/plot.css" => "shared/plot.css",
+    "/shared/plot.js" => "shared/plot.js",
+    "/shared/reader.js" => "shared/reader.js",
+    "/shared/slip.css" => "shared/slip.css",
+    "/shared/slip.js" => "shared/slip.js",
+    "/shared/swipe.css" => "shared/swipe.css",
+    "/shared/titles.js" => "shared/titles.js",
     "/shared/words.js" => "shared/words.js",
 ];
 

@@ -30,9 +30,18 @@ pub struct Server<H> {
 impl<H: Clone + Send + Sync + 'static> Server<H> {
     /// Binds nothing unless the settings are safe for the address.
     pub async fn bind(access: Access<H>) -> Result<Server<H>, ServeError> {
-        access.check()?;
+        Server::bind_with(access, None).await
+    }
+
+    /// Like [`Server::bind`], with one more holder and token, which is in no file.
+    pub async fn bind_with(
+        access: Access<H>,
+        own: Option<(H, &str)>,
+    ) -> Result<Server<H>, ServeError> {
+        access.check(own.is_some() || !access.tokens.is_empty())?;
         let Access { listen, https, tokens, .. } = access;
-        let tokens = Tokens::load(tokens)?;
+        let mut tokens = Tokens::load(tokens)?;
+        own.into_iter().for_each(|(holder, token)| tokens.add(holder, token));
         let acceptor = https.as_ref().map(tls::acceptor).transpose()?;
         let names = https.map_or(Names::Loopback, |https| Names::Https(https.hosts));
         let cannot_listen = |cause| ServeError::Listen { address: listen, cause };

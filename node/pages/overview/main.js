@@ -3,8 +3,8 @@
 import { box, paint } from "../shared/dom.js";
 import { Feed } from "../shared/feed.js";
 import { dollars, meterAfterwards, shareOfMeter } from "../shared/money.js";
+import { plot } from "../shared/plot.js";
 import { clock, counted, duration, seatName } from "../shared/words.js";
-import { plot } from "./plot.js";
 
 /**
  * @typedef {{id: number, site: string, role: string}} Member
@@ -34,7 +34,7 @@ function meterCard({ link, meter, kind, amount, reserve, cap, wagers, awards, hi
     box("h2", `${link} · ${meter}`),
     box("p.amount", dollars(amount)),
     box("p.quiet", figures.filter(Boolean).join(" · ")),
-    plot(history),
+    plot(history, "This node’s own samples"),
   );
 }
 

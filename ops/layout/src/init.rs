@@ -80,8 +80,10 @@ pub fn init(
     for (port, pit) in (FIRST_AGENT_PORT..u16::MAX).cycle().zip(layout::pits(&floor)) {
         let nodes = layout::nearest_first(&floor, &pit, &members);
         let nodes = nodes.into_iter().map(|member| member.address.clone()).collect();
-        let (listen, file) =
-            ((Ipv4Addr::LOCALHOST, port).into(), |config| Settings { discover: true, config });
+        let (listen, file) = ((Ipv4Addr::LOCALHOST, port).into(), |config| Settings {
+            discover: true,
+            ..Settings::of(config)
+        });
         report.agents.push(layout.add_agent_as(&pit, listen, nodes, file)?);
     }
     Ok(report)

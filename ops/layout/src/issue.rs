@@ -11,6 +11,7 @@ use pitlink_office::certificates::{Home, Summary, ensure_unused, usual_files};
 use pitlink_office::client::{ClientConfig, Connect};
 use pitlink_proto::tls::{Certificate, Identity, Role};
 use pitlink_rules::Usage;
+use pitlink_table_agent::Settings;
 use serde::Serialize;
 
 pub enum Holder {
@@ -70,7 +71,7 @@ pub fn issue(
             let mut config = pitlink_table_agent::Config::new("data".into(), listen, nodes, tls);
             config.metrics_listen = Some(metrics_listen);
             let path = folder.join("agent.toml");
-            let settings = pitlink_table_agent::Settings { discover: true, config };
+            let settings = Settings { discover: true, ..Settings::of(config) };
             config_file::write(&path, "pitlink agent --config agent.toml", &settings)?;
             Some(path)
         }

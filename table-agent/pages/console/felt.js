@@ -7,6 +7,7 @@ import { openRound, sameSpot, stands, termsOf } from "../table/state.js";
 import { shareText } from "../table/titles.js";
 import { button } from "./button.js";
 import { labels } from "./keypad.js";
+import { allSpots, isAllLit, lastSpots } from "./lights.js";
 
 /** @import {Spot, Table} from "../table/state.js" */
 
@@ -31,17 +32,18 @@ function sensorButton(table, spot, chosen) {
   const hit = hitAt(table, spot);
   const looks = { lit, hit, second: spot.sensor === 2, chosen: chosen && sameSpot(chosen, spot) };
   const classes = Object.entries(looks).flatMap(([look, has]) => (has ? [look] : []));
+  const face = spot.sensor === 1 ? `${spot.seat}` : `${spot.seat}/2`;
   const attributes = {
     type: "button",
     id: `spot-${spot.seat}-${spot.sensor}`,
     class: ["sensor", ...classes].join(" "),
     disabled: !lit && (round !== null || table.sensors[spot.sensor - 1]?.unavailable),
     "data-do": `spot ${spot.seat} ${spot.sensor}`,
-    "aria-label": `Seat ${seatName(spot)}`,
+    "aria-label": spot.sensor === 1 ? `Seat ${face}` : `${face}: seat ${seatName(spot)}`,
     "aria-pressed": String(lit),
     "aria-keyshortcuts": `${spot.sensor === 2 ? "Shift+" : ""}${spot.seat}`,
   };
-  return element("button", attributes, spot.sensor === 1 ? `${spot.seat}` : `${spot.seat}/2`);
+  return element("button", attributes, face);
 }
 
 /**
@@ -56,9 +58,12 @@ function prompt(table, chosen) {
       ? "The jackpot is unavailable. Take no wagers."
       : "Light each sensor that has a wager.";
   }
+  if (round.wagers.length === 0) return `No wagers in this round. Press ${labels().end}.`;
   if (chosen && !hitAt(table, chosen)) return `Seat ${seatName(chosen)}: press its hand.`;
-  if (round.hits.some((hit) => hit.status === "unconfirmed")) {
-    return `Key every winner, then ${table.stale ? "wait for the link" : "call a supervisor"}.`;
+  const undecided = round.hits.filter((hit) => hit.status === "unconfirmed");
+  if (undecided.length > 0) {
+    const who = undecided.some((hit) => hit.needs_executive) ? "an executive" : "a supervisor";
+    return `Key every winner, then ${table.stale ? "wait for the link" : `call ${who}`}.`;
   }
   if (round.hits.some((hit) => hit.amount)) return `Pay as listed, then press ${labels().end}.`;
   return `Touch a winner’s seat, or press ${labels().end}.`;
@@ -102,6 +107,16 @@ export function paintFelt(table, chosen) {
   const undecided = round?.hits.some((hit) => hit.status === "unconfirmed");
   paint(
     "steps",
+    button(
+      "repeat",
+      { key: "L", disabled: !!round || lastSpots(table).length === 0 },
+      "LAST WAGERS",
+    ),
+    button(
+      "all",
+      { key: "A", disabled: !!round || allSpots(table).length === 0 },
+      isAllLit(table) ? "CLEAR" : "ALL SEATS",
+    ),
     button("start", { key: "S", look: "brass", disabled: round !== null }, labels().start),
     button("end", { key: "X", look: "brass", disabled: !round || undecided }, labels().end),
   );

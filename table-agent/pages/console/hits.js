@@ -6,7 +6,7 @@ import { clock, seatName } from "../shared/words.js";
 import { addressOf, stands, tableName, termsOf } from "../table/state.js";
 import { handLabel, shareText } from "../table/titles.js";
 import { button } from "./button.js";
-import { labels } from "./keypad.js";
+import { isAquarius, labels } from "./keypad.js";
 import { standing } from "./standing.js";
 
 /** @import {Hit, Table} from "../table/state.js" */
@@ -105,23 +105,34 @@ function card(table, hit, shown) {
   return element(
     `li.hit.${tone}`,
     { "data-seat": hit.seat },
-    numbered
-      ? element("span.turn", { title: "Its turn in the payout order" }, `${hit.order}`)
-      : null,
-    box("p.who", box("b", `Seat ${seatName(hit)}`), ` · ${handLabel(table, hit)}`),
+    box(
+      "div.head",
+      numbered
+        ? element("span.turn", { title: "Its turn in the payout order" }, `${hit.order}`)
+        : null,
+      box("p.who", box("b", `Seat ${seatName(hit)}`), ` · ${handLabel(table, hit)}`),
+    ),
     box("p.words", words),
-    box("p.basis", earlier && `Round ${hit.round} · `, hit.meter ? basis : "From the tray"),
-    note && box("p.basis", note),
-    warning && box("p.warn", warning),
-    hit.shortfall && box("p.basis", `${dollars(hit.shortfall)} less than shown while cut off.`),
+    box(
+      "p.notes",
+      earlier && `Round ${hit.round}. `,
+      warning && box("span.warn", `${warning} `),
+      box("span.basis", `${hit.meter ? basis : "From the tray"}. `),
+      hit.shortfall &&
+        box("span.basis", `${dollars(hit.shortfall)} less than shown while cut off. `),
+      note && box("span.basis", note),
+    ),
     box(
       "div.actions",
       hit.status === "unconfirmed" &&
         button(
           decide,
           { key: first ? "J" : undefined, disabled: table.stale },
-          labels().supervisor,
+          hit.needs_executive && !isAquarius() ? "EXECUTIVE" : labels().supervisor,
         ),
+      hit.status === "unconfirmed" &&
+        !hit.doubt &&
+        button(`amend ${hit.round} ${hit.seat} ${hit.sensor}`, { disabled: table.stale }, "Amend"),
       hit.amount && hit.id !== null && (hit.meter || warning) && slipLink(hit),
       hit.owed &&
         hit.id !== null &&
@@ -149,8 +160,9 @@ export function paintHits(table) {
   );
 
   const listed = new Set(shown.map((hit) => hit.id));
-  const awards = table.awards
+  const awards = [...table.awards, ...table.flagged_from_tray]
     .filter((hit) => !listed.has(hit.id))
+    .sort((one, other) => (one.paid_at ?? 0) - (other.paid_at ?? 0))
     .slice(-HISTORY_ROWS)
     .reverse();
   const notices = table.notices.slice(-HISTORY_ROWS).reverse();

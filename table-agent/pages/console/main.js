@@ -3,14 +3,18 @@
 import { Refusal } from "../shared/api.js";
 import { box, byId, paint } from "../shared/dom.js";
 import { dollars } from "../shared/money.js";
-import { counted, duration } from "../shared/words.js";
+import { title } from "../shared/titles.js";
+import { countdown, counted, duration } from "../shared/words.js";
 import { feed, openRound, sameSpot } from "../table/state.js";
-import { title } from "../table/titles.js";
+import { jackpotTitle } from "../table/titles.js";
 import { button } from "./button.js";
+import { amendment, decision } from "./decision.js";
 import { hitAt, paintFelt } from "./felt.js";
 import { markPaid, paintHits } from "./hits.js";
-import { isAquarius, switchKeypad } from "./keypad.js";
+import { isAquarius, labels, switchKeypad } from "./keypad.js";
 import { listenForKeys } from "./keys.js";
+import { allSpots, isAllLit, lastSpots } from "./lights.js";
+import { payment, voiding } from "./matters.js";
 import { press } from "./presses.js";
 import * as supervisor from "./supervisor.js";
 
@@ -23,18 +27,24 @@ const NO_ANSWER = "The agent did not answer. See whether that was taken before y
 /** @type {{round: number, spot: Spot} | null} */
 let choice = null;
 let refusal = "";
+/** Whether the last press was START GAME with nothing lit. */
+let warnedOfNoWagers = false;
 
 /** @param {Table} table */
 const chosen = (table) =>
   choice && choice.round === openRound(table)?.number ? choice.spot : null;
 
+/** @type {(seat?: string, sensor?: string) => Spot} */
+const spotOf = (seat, sensor) => ({ seat: Number(seat), sensor: Number(sensor) });
+
 /**
- * Every request names its round, so one that comes late cannot act in the next.
+ * Every request names its round, so one that comes late cannot act in the next. Any other action is a
+ * choice on the supervisor's screen.
  * @type {Record<string, (table: Table, ...words: string[]) => unknown>}
  */
 const ACTIONS = {
   spot(table, seat, sensor) {
-    const spot = { seat: Number(seat), sensor: Number(sensor) };
+    const spot = spotOf(seat, sensor);
     const round = openRound(table)?.number;
     choice = round ? { round, spot } : null;
     const lit = !table.lit.some((other) => sameSpot(other, spot));
@@ -46,21 +56,28 @@ const ACTIONS = {
     const keyed = hitAt(table, choice.spot)?.hand === hand;
     return keyed ? feed.act("withdraw", body) : feed.act("hit", { ...body, hand });
   },
-  start: (table) => feed.act("start", { round: table.next_round }),
+  repeat: (table) => feed.act("lights", { spots: lastSpots(table), round: table.next_round }),
+  all: (table) =>
+    feed.act("lights", { spots: isAllLit(table) ? [] : allSpots(table), round: table.next_round }),
+  async start(table) {
+    warnedOfNoWagers = table.lit.length === 0 && !warnedOfNoWagers;
+    if (!warnedOfNoWagers) return feed.act("start", { round: table.next_round });
+    refusal = `No sensor is lit, so no round was started. Light the wagers, or press ${labels().start} again to deal without any.`;
+  },
   end: (table) => feed.act("end", { round: table.round?.number }),
   decide: (_, round, seat, sensor) =>
-    supervisor.open(Number(round), { seat: Number(seat), sensor: Number(sensor) }),
-  void: (table) => table.round && supervisor.open(table.round.number, null),
-  affirm: supervisor.affirm,
-  verdict: (_, verdict) => supervisor.choose(verdict),
+    supervisor.open(decision(Number(round), spotOf(seat, sensor))),
+  amend: (_, round, seat, sensor) =>
+    supervisor.open(amendment(Number(round), spotOf(seat, sensor))),
+  void: ({ round }) => supervisor.open(round && voiding(round.number)),
+  pay: (table, id) => supervisor.open(payment(table, Number(id))),
   cancel: supervisor.close,
-  pay: (table, id) => supervisor.openPayment(table, Number(id)),
   paid: (_, id) => markPaid(Number(id)),
   keypad: switchKeypad,
 };
 
 /** These change what is under the finger, so a second tap counts as the same press. */
-const SCREEN_CHANGES = new Set(["decide", "void", "affirm", "cancel", "pay", "paid"]);
+const SCREEN_CHANGES = new Set(["decide", "amend", "void", "affirm", "cancel", "pay", "paid"]);
 
 /**
  * @param {string} control
@@ -69,6 +86,7 @@ const SCREEN_CHANGES = new Set(["decide", "void", "affirm", "cancel", "pay", "pa
 function perform(control, act) {
   press(control, async () => {
     refusal = "";
+    warnedOfNoWagers &&= control === "start";
     try {
       if (feed.state) await act(feed.state);
     } catch (error) {
@@ -102,10 +120,42 @@ function paintMasthead(table) {
   );
 }
 
+/**
+ * How much longer each jackpot takes new rounds, as one sentence if they agree.
+ * @param {Table} table
+ */
+function offlineLimits({ sensors, offline_seconds: seconds }) {
+  const limits = sensors.map(({ unavailable, terms }) => {
+    const left = (terms?.offline_limit_seconds ?? 0) - (seconds ?? Infinity);
+    return unavailable || left <= 0 ? "No new rounds" : `New rounds for ${countdown(left)} more`;
+  });
+  if (new Set(limits).size === 1) return `${limits[0]}.`;
+  return sensors.map(({ sensor }, index) => `${limits[index]} on sensor ${sensor}.`).join(" ");
+}
+
 /** @param {Table} table */
-function outage({ offline_seconds: seconds, pending }) {
-  const lasted = seconds === null ? "" : ` for ${duration(seconds)}`;
-  return `No link${lasted}. Pay from the tray only. ${counted(pending, "event")} kept to send.`;
+function outage(table) {
+  const lasted = table.offline_seconds === null ? "" : ` for ${duration(table.offline_seconds)}`;
+  const kept = `${counted(table.pending, "event")} kept to send.`;
+  return `No link${lasted}. ${offlineLimits(table)} Pay from the tray only. ${kept}`;
+}
+
+/** @param {Table} table */
+function paintTools(table) {
+  const { round, sensors } = table;
+  const played = sensors[(chosen(table)?.sensor ?? 1) - 1];
+  const which = sensors.length > 1 ? `Sensor ${played?.sensor} · ` : "";
+  const voidable = round && round.phase !== "voided";
+  paint(
+    "tools",
+    played && box("h2", `${which}${jackpotTitle(played, sensors)}`),
+    button(
+      "void",
+      { key: "V", disabled: !voidable || table.stale },
+      `Void round ${voidable ? round.number : ""}`,
+    ),
+    button("keypad", { key: "K", pressed: isAquarius() }, "Aquarius labels"),
+  );
 }
 
 function render() {
@@ -114,7 +164,7 @@ function render() {
   paint("alarm", feed.trouble ?? ((table?.stale && outage(table)) || closed));
   if (!table) {
     supervisor.close();
-    for (const part of ["hits", "history", "seats", "steps", "hands"]) paint(part);
+    for (const part of ["hits", "history", "seats", "steps", "tools", "hands"]) paint(part);
     return;
   }
   document.title = `Table ${table.table} console`;
@@ -124,12 +174,7 @@ function render() {
   supervisor.paintSupervisor(table);
   paint("refusal", !supervisor.isOpen() && refusal);
   paint("swipe-refusal", refusal);
-  const voidable = table.round && table.round.phase !== "voided" && !table.stale;
-  paint(
-    "tools",
-    button("void", { key: "V", disabled: !voidable }, "Void round"),
-    button("keypad", { key: "K", pressed: isAquarius() }, "Aquarius labels"),
-  );
+  paintTools(table);
 }
 
 addEventListener("click", ({ target }) => {
@@ -137,7 +182,7 @@ addEventListener("click", ({ target }) => {
   if (!control) return;
   const [name = "", ...words] = control.split(" ");
   perform(SCREEN_CHANGES.has(name) ? "screen" : control, (table) =>
-    ACTIONS[name]?.(table, ...words),
+    ACTIONS[name] ? ACTIONS[name](table, ...words) : supervisor.choose(table, [name, ...words]),
   );
 });
 byId("swipe").addEventListener("submit", (event) => {

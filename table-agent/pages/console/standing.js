@@ -1,8 +1,8 @@
 // Where a hit stands, in the words that a dealer acts on. Only an order to pay begins with "Pay".
 
 import { dollars } from "../shared/money.js";
-import { clock, seatName } from "../shared/words.js";
-import { counterOf, feed } from "../table/state.js";
+import { clock, counterOf, seatName } from "../shared/words.js";
+import { feed } from "../table/state.js";
 import { holdText } from "../table/titles.js";
 
 /**
@@ -45,7 +45,7 @@ export function standing(table, hit) {
     return { tone: "bad", words: "Do not pay: no link", note: "The hit is kept. Leave the cards." };
   }
   if (hit.status === "unconfirmed") {
-    return { tone: "warn", words: hit.stray ? "Call an executive" : "Call a supervisor" };
+    return { tone: "warn", words: hit.needs_executive ? "Call an executive" : "Call a supervisor" };
   }
   const obstacle = hit.waits_for;
   if (!obstacle && hit.held) {

@@ -2,7 +2,6 @@
 
 import { box, element } from "../shared/dom.js";
 import { cents, dollars, roundDollars } from "../shared/money.js";
-import { title } from "../table/titles.js";
 import { count } from "./counter.js";
 
 /** @import {Meter, Sensor, Terms} from "../table/state.js" */
@@ -58,9 +57,10 @@ function pays({ meters }, { pays: rows, wager, decks }) {
 
 /**
  * @param {Sensor} sensor
+ * @param {string} name
  * @param {boolean} unheard The page has lost its agent, and cannot tell what is offered.
  */
-export function jackpot(sensor, unheard) {
+export function jackpot(sensor, name, unheard) {
   const { terms, meters } = sensor;
   const house = terms?.kind === "house";
   const levels = meters.map((meter, index) => level(sensor, meter, index));
@@ -74,7 +74,7 @@ export function jackpot(sensor, unheard) {
     { "data-several-levels": meters.length > 1 },
     box(
       "div.prize",
-      box("h1", terms ? title(terms.game) : sensor.link),
+      box("h1", name),
       box("p.eyebrow", house ? "House jackpot" : "Progressive jackpot"),
       sensor.unavailable || unheard ? unavailable : box("div.levels", ...levels),
       house && box("p.notice", HOUSE_NOTICE),

@@ -4,7 +4,7 @@ import { call } from "../shared/api.js";
 import { box, paint } from "../shared/dom.js";
 import { dollars, roundDollars } from "../shared/money.js";
 import { feed, SILENCE } from "../table/state.js";
-import { holdText } from "../table/titles.js";
+import { holdText, jackpotTitle } from "../table/titles.js";
 import { jackpot, paytable } from "./jackpot.js";
 
 /** @import {Table} from "../table/state.js" */
@@ -78,7 +78,11 @@ function render() {
   document.title = `Table ${table.table} display`;
   document.body.classList.toggle("stale", table.stale);
   paint("wins", ...wins(table), ...holds(table));
-  paint("jackpots", ...table.sensors.map((sensor) => jackpot(sensor, trouble !== null)));
+  const { sensors } = table;
+  paint(
+    "jackpots",
+    ...sensors.map((it) => jackpot(it, jackpotTitle(it, sensors), trouble !== null)),
+  );
   paintSideBets(table);
 }
 

@@ -2,8 +2,8 @@
 
 import { box, element, paint } from "../shared/dom.js";
 import { Feed } from "../shared/feed.js";
+import { title } from "../shared/titles.js";
 import { addressOf, SILENCE } from "../table/state.js";
-import { title } from "../table/titles.js";
 
 /** @import {Table} from "../table/state.js" */
 
@@ -16,7 +16,7 @@ const feed = new Feed("/v1/tables", SILENCE);
 function card({ table, base_game: game, seats }) {
   return box(
     "section.panel",
-    box("h1", `Table ${table}`),
+    box("h2", `Table ${table}`),
     box("p.quiet", `${title(game)} · ${seats} seats`),
     element("a.button.brass", { href: addressOf("console", { table }) }, "Dealer console"),
     element("a.button", { href: addressOf("display", { table }) }, "Table display"),
@@ -29,7 +29,8 @@ feed.watch(POLL_MILLIS, () => {
   if (!state) return;
   const linked = state.connection.state === "connected" && !trouble;
   const lamp = box(`p.lamp.${linked ? "good" : "bad"}`, linked ? "Linked" : "No link");
-  paint("masthead", box("h1", `Pit ${state.pit}`), lamp);
+  const sign = element("a.button", { href: "/sign" }, "The pit’s sign");
+  paint("masthead", box("h1", `Pit ${state.pit}`), sign, lamp);
   const none = box("p.quiet", "This pit has no tables yet. They come with `pitlink apply`.");
   paint("tables", ...state.tables.map(card), state.tables.length === 0 && !state.fenced && none);
 });

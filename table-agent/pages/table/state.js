@@ -5,11 +5,11 @@ import { Feed } from "../shared/feed.js";
 /**
  * @typedef {{seat: number, sensor: number}} Spot
  * @typedef {{hand: string, label: string, amount: string | null, meter: string | null, share: string | null}} PayRow
- * @typedef {{kind: string, game: string, decks: number, wager: string, order: string, executive_from: string | null, pays: PayRow[]}} Terms
+ * @typedef {{kind: string, game: string, decks: number, wager: string, order: string, offline_limit_seconds: number, executive_from: string | null, pays: PayRow[]}} Terms
  * @typedef {{meter: string, amount: string, cap: string | null, would_remain: string | null}} Meter
  * @typedef {{sensor: number, link: string, unavailable: boolean, terms: Terms | null, meters: Meter[]}} Sensor
  * @typedef {{number: number, phase: string, started_at: number, wagers: Spot[], withdrawals: number, hits: Hit[]}} Round
- * @typedef {{amount: string, by: string, at: number, table?: string, cage?: string, method: string, withheld: string}} Payment
+ * @typedef {import("../shared/slip.js").Payment} Payment
  * @typedef {{position: number, at: number, round: number, message: string}} Notice
  */
 
@@ -39,11 +39,14 @@ import { Feed } from "../shared/feed.js";
  * @property {string | null} decided_by
  * @property {boolean} missed
  * @property {Payment | null} payment
+ * @property {Payment[]} payments
  * @property {string | null} owed
  * @property {string | null} owed_back
  * @property {boolean} payment_in_doubt
  * @property {boolean} amended
  * @property {boolean} stray
+ * @property {boolean} needs_executive
+ * @property {boolean} printed
  * @property {{pits: string[], seconds_left: number | null} | null} held
  */
 
@@ -63,6 +66,8 @@ import { Feed } from "../shared/feed.js";
  * @property {Hit[]} unsettled
  * @property {Hit[]} awards
  * @property {Hit[]} owed_from_tray
+ * @property {Hit[]} flagged_from_tray
+ * @property {string | null} casino
  * @property {boolean} jackpots_closed
  * @property {number} pending
  * @property {Notice[]} notices
@@ -102,6 +107,3 @@ export const stands = (hit) => !["withdrawn", "rejected", "voided"].includes(hit
  * @param {number} sensor
  */
 export const termsOf = (table, sensor) => table.sensors[sensor - 1]?.terms ?? null;
-
-/** @param {Payment} payment */
-export const counterOf = ({ table, cage }) => (table ? `table ${table}` : `cage ${cage}`);

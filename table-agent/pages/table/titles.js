@@ -1,23 +1,20 @@
-// Games, hands and cards as a felt would print them.
+// A table's jackpots and hands, in the words of its screens.
 
+import { title } from "../shared/titles.js";
 import { countdown } from "../shared/words.js";
 import { termsOf } from "./state.js";
 
-const TITLES = new Map([
-  ["blazing-7s-dealer-up", "Blazing 7’s"],
-  ["blazing-7s-player", "Blazing 7’s"],
-  ["kings-bounty", "King’s Bounty"],
-  ["trilux", "TriLux"],
-  ["bet-the-set", "Bet the Set"],
-]);
+/** @typedef {{link: string, terms: {game: string} | null}} Offer */
 
-/** @type {Record<string, string>} */
-const SUITS = { c: "♣", d: "♦", h: "♥", s: "♠" };
-
-/** @param {string} id */
-export function title(id) {
-  const words = id.split("-").map((word) => word.charAt(0).toUpperCase() + word.slice(1));
-  return TITLES.get(id) ?? words.join(" ");
+/**
+ * Its game's title, and its link's name too if another that is offered beside it has that title.
+ * @param {Offer} offer
+ * @param {Offer[]} all
+ */
+export function jackpotTitle(offer, all) {
+  const plain = (/** @type {Offer} */ { link, terms }) => (terms ? title(terms.game) : link);
+  const shared = all.some((other) => other.link !== offer.link && plain(other) === plain(offer));
+  return shared ? `${plain(offer)} · ${offer.link}` : plain(offer);
 }
 
 /**
@@ -26,11 +23,6 @@ export function title(id) {
  */
 export function handLabel(table, { sensor, hand }) {
   return termsOf(table, sensor)?.pays.find((row) => row.hand === hand)?.label ?? title(hand);
-}
-
-/** @param {string[]} cards */
-export function cardsText(cards) {
-  return cards.map((card) => card.replace(/[cdhs]$/, (suit) => SUITS[suit] ?? suit)).join(" ");
 }
 
 /**

@@ -1,6 +1,6 @@
 //! The bodies as the agent sends them: each has all the fields of the type that it holds, and more.
 
-use pitlink_ledger::{Payment, PitName};
+use pitlink_ledger::{CasinoName, Payment, PitName};
 use pitlink_rules::Money;
 use serde::{Deserialize, Serialize};
 
@@ -20,6 +20,9 @@ pub struct TableWithDues {
     pub table: TableState<HitWithDues>,
     /// Earlier rounds' fixed pays that are owed, or owed back.
     pub owed_from_tray: Vec<HitWithDues>,
+    /// The latest fixed pays that call for the camera or a tax form, paid or not, oldest first.
+    pub flagged_from_tray: Vec<HitWithDues>,
+    pub casino: Option<CasinoName>,
     /// The books may lack a part of their history. Nothing is paid from a meter.
     pub jackpots_closed: bool,
 }
@@ -30,6 +33,8 @@ pub struct HitWithDues {
     pub hit: HitState,
     /// The latest that is on record.
     pub payment: Option<Payment>,
+    /// All of them, oldest first. There is a second only after a top-up.
+    pub payments: Vec<Payment>,
     /// What to hand over, once its payment is recorded.
     pub owed: Option<Money>,
     pub owed_back: Option<Money>,
@@ -39,6 +44,10 @@ pub struct HitWithDues {
     pub amended: bool,
     /// It came from a controller that no longer had the table, and takes an executive.
     pub stray: bool,
+    /// It is undecided, and as the meter now stands no supervisor's card will do.
+    pub needs_executive: bool,
+    /// Its slip has been printed at this controller.
+    pub printed: bool,
     /// Present while it waits for pits that may have an earlier hit.
     pub held: Option<HeldState>,
 }

@@ -3,17 +3,20 @@
 mod dues;
 mod requests;
 mod side_bets;
+mod sign;
 mod state;
 
 use pitlink_ledger::{Code, Refusal};
 use serde::{Deserialize, Serialize};
 
 pub use dues::{HeldState, HitWithDues, PitWithDues, TableWithDues};
+pub(crate) use requests::{AffirmedRequest, LightsRequest, PrintedRequest};
 pub use requests::{
     AmendRequest, DecideRequest, EndRequest, HitRequest, PaidRequest, SensorRequest, StartRequest,
     VoidRequest, WithdrawRequest,
 };
 pub use side_bets::{SideBetPaytable, SideBetRow, SideBets};
+pub(crate) use sign::{Sign, SignLink};
 pub use state::{
     Arithmetic, Connection, ConnectionState, DoubtState, HitState, MeterState, NoticeState,
     Obstacle, PayRow, PitState, RoundState, SensorState, SideBetState, TableState, Terms,

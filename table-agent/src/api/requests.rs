@@ -3,6 +3,8 @@
 //! Each request may name the `round` that it is meant for, and is refused if it would act on
 //! another. So a request that is sent again cannot spill into the next round.
 
+use std::collections::BTreeSet;
+
 use pitlink_ledger::{HitId, Method, RoundNumber, Seat, Sensor, Spot};
 use pitlink_proto::CardToken;
 use pitlink_rules::{Card, Hand, Money};
@@ -16,6 +18,15 @@ pub struct SensorRequest {
     #[serde(default)]
     pub sensor: Sensor,
     pub lit: bool,
+    pub round: Option<RoundNumber>,
+}
+
+/// `/lights`. Its round is the next one.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct LightsRequest {
+    /// These are lit, and all others put out.
+    pub spots: BTreeSet<Spot>,
     pub round: Option<RoundNumber>,
 }
 
@@ -63,6 +74,28 @@ pub struct DecideRequest {
     /// Pins the decision to one hit, which may be of an earlier round.
     pub hit: Option<HitId>,
     pub round: Option<RoundNumber>,
+}
+
+/// All that `/confirm` and `/reject` take: a [`DecideRequest`], and an affirmation.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct AffirmedRequest {
+    pub seat: Seat,
+    #[serde(default)]
+    pub sensor: Sensor,
+    #[serde(with = "token")]
+    pub card: CardToken,
+    pub hit: Option<HitId>,
+    pub round: Option<RoundNumber>,
+    /// All that have won a share of a meter in the hit's round.
+    pub winners: Option<BTreeSet<Spot>>,
+}
+
+/// `/printed`.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct PrintedRequest {
+    pub hit: HitId,
 }
 
 /// `/amend`. It names the hit as a [`DecideRequest`] does, and then what that should have been.

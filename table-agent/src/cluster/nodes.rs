@@ -17,7 +17,7 @@ pub struct Nodes {
 impl Nodes {
     /// It blocks. A file that is missing or garbled only means learning them again. So does a change
     /// of the configured nodes, which may be meant to lead to another cluster.
-    pub fn of(Settings { discover, config }: &Settings) -> Nodes {
+    pub fn of(Settings { discover, config, .. }: &Settings) -> Nodes {
         let file = discover.then(|| config.data_dir.join("nodes"));
         let kept = file.iter().flat_map(fs::read_to_string).collect::<String>();
         let kept = kept.strip_prefix(&heading(&config.nodes)).unwrap_or_default();

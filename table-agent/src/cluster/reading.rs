@@ -36,11 +36,13 @@ impl Reader {
             time,
             nodes: _,
             nearest_pit: _,
+            winners,
         } = response;
         let addenda = Addenda {
             bookmark: self.if_readable(bookmark),
             briefing: self.if_readable(briefing),
             time: self.if_readable(time),
+            winners: self.if_readable(Some(winners)).unwrap_or_default(),
             // Any other standing may be a later kind of being shut out.
             tenure: tenure.map(|tenure| Wire::from_wire(tenure).unwrap_or(Tenure::Fenced)),
             annexes: annexes.into_iter().filter_map(|annex| self.annex(annex)).collect(),

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use pitlink_ledger::{
-    ClusterTime, Delivery, EventId, Instance, NodeId, Operation, Refusal, RoundNumber, Spot,
+    ClusterTime, Delivery, EventId, Instance, Level, NodeId, Operation, Refusal, RoundNumber,
     TableName, refusal,
 };
 use pitlink_proto::pb::word::Kind as Word;
@@ -12,14 +12,15 @@ use tokio_util::sync::DropGuard;
 
 use super::Vitals;
 use super::clock::Moment;
-use crate::api::{PitWithDues, TableWithDues};
+use crate::api::{PitWithDues, Sign, TableWithDues};
 use crate::outbox::OutboxError;
-use crate::pit::{Addenda, Input, Swipe, Update};
+use crate::pit::{Addenda, Input, Pit, Swipe, Update};
 
 /// A sender beyond this waits, and with it the socket that it reads.
 const QUEUE_MESSAGES_MAX: usize = 4_096;
 
 pub type Reply<T> = oneshot::Sender<Result<T, Refusal>>;
+pub type Change = Box<dyn FnOnce(&mut Pit, &TableName) -> Result<(), Refusal> + Send>;
 
 /// The table that a request is for, and the round that its sender has in mind.
 #[derive(Clone, Debug)]
@@ -36,10 +37,10 @@ pub enum Message {
         reply: Reply<TableWithDues>,
         committed: Option<Reply<()>>,
     },
-    Light {
-        target: Target,
-        spot: Spot,
-        lit: bool,
+    /// A change to a table that is no event, since the cluster never hears of it.
+    Note {
+        table: TableName,
+        change: Change,
         reply: Reply<TableWithDues>,
     },
     Swipe {
@@ -53,6 +54,12 @@ pub enum Message {
     },
     Pit {
         reply: Reply<PitWithDues>,
+    },
+    Sign {
+        reply: Reply<Sign>,
+    },
+    Level {
+        reply: Reply<Level>,
     },
     Vitals {
         reply: Reply<Vitals>,

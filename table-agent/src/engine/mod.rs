@@ -21,7 +21,7 @@ use pitlink_ledger::{ClusterTime, NodeId, Refusal, Spot, TableName, Timestamp};
 use pitlink_proto::Tenure;
 use pitlink_proto::pb::word::Kind as Word;
 
-use crate::api::{Connection, ConnectionState, PitState, PitWithDues, TableWithDues};
+use crate::api::{Connection, ConnectionState, PitState, PitWithDues, Sign, TableWithDues};
 use crate::pit::{Addenda, Answered, Input, Pit, Slot, Update};
 use clock::Moment;
 pub use handle::{Batch, Handle, Message, Target, Uplink, stopping};
@@ -70,6 +70,7 @@ struct Turn {
     keyings: Vec<(TableName, Spot)>,
     tables: Vec<(TableName, Reply<TableWithDues>)>,
     pits: Vec<Reply<PitWithDues>>,
+    signs: Vec<Reply<Sign>>,
 }
 
 impl<D: Disk> Engine<D> {
@@ -125,17 +126,17 @@ impl<D: Disk> Engine<D> {
             Message::Input { target, input, reply, committed } => {
                 self.input(target, input, reply, committed);
             }
-            Message::Light { target: Target { table, round }, spot, lit, reply } => {
-                match self.pit.light(&table, spot, lit, round) {
-                    Ok(()) => self.turn.tables.push((table, reply)),
-                    Err(refusal) => answer(reply, Err(refusal)),
-                }
-            }
+            Message::Note { table, change, reply } => match change(&mut self.pit, &table) {
+                Ok(()) => self.turn.tables.push((table, reply)),
+                Err(refusal) => answer(reply, Err(refusal)),
+            },
             Message::Swipe { target, swipe, reply } => {
                 self.swipes.add(&self.pit, target, swipe, reply);
             }
             Message::Table { table, reply } => self.turn.tables.push((table, reply)),
             Message::Pit { reply } => self.turn.pits.push(reply),
+            Message::Sign { reply } => self.turn.signs.push(reply),
+            Message::Level { reply } => answer(reply, Ok(self.pit.level())),
             Message::Vitals { reply } => {
                 let vitals = Vitals::of(&self.pit, self.now(), silence, &self.counters);
                 answer(reply, Ok(Vitals { failure: self.storage.failure().cloned(), ..vitals }));
@@ -239,7 +240,8 @@ impl<D: Disk> Engine<D> {
     }
 
     fn finish_turn(&mut self) {
-        let Turn { first_slot, inputs, keyings, tables, pits } = std::mem::take(&mut self.turn);
+        let Turn { first_slot, inputs, keyings, tables, pits, signs } =
+            std::mem::take(&mut self.turn);
         self.farewell.advance(&mut self.pit);
         self.storage.store(&mut self.pit, self.moment.steady, |pit| {
             first_slot.into_iter().for_each(|first| pit.retract(first));
@@ -268,6 +270,9 @@ impl<D: Disk> Engine<D> {
         }
         for reply in pits {
             answer(reply, Ok(self.state(now)));
+        }
+        for reply in signs {
+            answer(reply, self.pit.sign(now));
         }
     }
 

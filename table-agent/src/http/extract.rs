@@ -1,19 +1,15 @@
 //! Reading a request. Whatever is wrong with it becomes a refusal, like any other.
 
-use axum::body::to_bytes;
 use axum::extract::{FromRequest, FromRequestParts, Path, Query, Request};
-use axum::http::StatusCode;
-use axum::http::header::CONTENT_TYPE;
+use axum::http::Method;
 use axum::http::request::Parts;
 use pitlink_ledger::{TableName, refusal, refuse};
-use pitlink_proto::Malformed;
-use pitlink_web::Caller;
+use pitlink_web::{Caller, read_json};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::rejection::Rejection;
-
-const BODY_BYTES_MAX: usize = 16 << 10;
+use crate::config::Holder;
 
 /// The table in the path, if the caller may use it.
 pub struct Table(pub TableName);
@@ -28,17 +24,22 @@ impl<S: Send + Sync> FromRequestParts<S> for Table {
         };
         let name =
             name.map_err(|cause| refusal!(UnknownTable, "There is no such table: {cause}."))?;
-        if !parts.extensions.get().is_some_and(|caller| may_use(caller, &name)) {
-            refuse!(NotPermitted, "That token is another table's. Use the one for {name}.");
+        let Some(caller) = parts.extensions.get().filter(|caller| may_read(caller, &name)) else {
+            refuse!(NotPermitted, "That token is not table {name}'s. Use the one for {name}.");
+        };
+        let reads = [Method::GET, Method::HEAD].contains(&parts.method);
+        if !reads && matches!(caller, Caller::Holder(Holder::Display(_))) {
+            refuse!(NotPermitted, "A display's token only reads. Use the console's.");
         }
         Ok(Table(name))
     }
 }
 
-pub fn may_use(caller: &Caller<TableName>, table: &TableName) -> bool {
+pub fn may_read(caller: &Caller<Holder>, table: &TableName) -> bool {
     match caller {
         Caller::Local => true,
-        Caller::Holder(own) => own == table,
+        Caller::Holder(Holder::Console(own) | Holder::Display(own)) => own == table,
+        Caller::Holder(Holder::Sign) => false,
     }
 }
 
@@ -77,25 +78,6 @@ impl<S: Send + Sync, T: DeserializeOwned> FromRequest<S> for Body<T> {
     type Rejection = Rejection;
 
     async fn from_request(request: Request, _: &S) -> Result<Body<T>, Rejection> {
-        let content_type = request.headers().get(CONTENT_TYPE).and_then(|it| it.to_str().ok());
-        let media_type = content_type.and_then(|value| value.split(';').next());
-        if !media_type.is_some_and(|name| name.trim().eq_ignore_ascii_case("application/json")) {
-            let refusal = refusal!(Malformed, "Send the header Content-Type: application/json.");
-            return Err(Rejection(StatusCode::UNSUPPORTED_MEDIA_TYPE, refusal));
-        }
-        let bytes = to_bytes(request.into_body(), BODY_BYTES_MAX).await.map_err(|_| {
-            let refusal =
-                refusal!(Malformed, "Send a whole body of at most {BODY_BYTES_MAX} bytes.");
-            Rejection(StatusCode::PAYLOAD_TOO_LARGE, refusal)
-        })?;
-        let json = match bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes).trim_ascii() {
-            [] => b"{}",
-            object @ [b'{', ..] => object,
-            // Serde would fill the fields from a list, by position.
-            _ => return Err(refusal!(Malformed, "The body must be a JSON object.").into()),
-        };
-        serde_json::from_slice(json).map(Body).map_err(|error| {
-            refusal!(Malformed, "The body is not valid: {}.", Malformed::new(error)).into()
-        })
+        read_json(request).await.map(Body).map_err(|(status, refusal)| Rejection(status, refusal))
     }
 }

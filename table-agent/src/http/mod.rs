@@ -21,10 +21,12 @@ pub struct Backend {
 
 pub fn router(backend: Backend) -> Router {
     Router::new()
+        .route("/v1/sign", get(routes::sign))
         .route("/v1/tables", get(routes::pit))
         .route("/v1/tables/{table}", get(routes::table))
         .route("/v1/tables/{table}/side-bets", get(routes::side_bets))
         .route("/v1/tables/{table}/sensors", post(routes::sensors))
+        .route("/v1/tables/{table}/lights", post(routes::lights))
         .route("/v1/tables/{table}/start", post(routes::start))
         .route("/v1/tables/{table}/hit", post(routes::hit))
         .route("/v1/tables/{table}/withdraw", post(routes::withdraw))
@@ -32,6 +34,7 @@ pub fn router(backend: Backend) -> Router {
         .route("/v1/tables/{table}/reject", post(routes::reject))
         .route("/v1/tables/{table}/amend", post(routes::amend))
         .route("/v1/tables/{table}/paid", post(routes::paid))
+        .route("/v1/tables/{table}/printed", post(routes::printed))
         .route("/v1/tables/{table}/void", post(routes::void))
         .route("/v1/tables/{table}/end", post(routes::end))
         .fallback(rejection::unknown_route)

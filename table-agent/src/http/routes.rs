@@ -4,20 +4,22 @@ use std::time::Duration;
 
 use axum::extract::State;
 use axum::{Extension, Json};
-use pitlink_ledger::{Operation, Spot, TableName, Verdict, refuse};
+use pitlink_ledger::{Level, Operation, Refusal, Spot, TableName, Verdict, refuse};
 use pitlink_proto::{CardToken, Submission};
 use pitlink_web::Caller;
 use tokio::sync::oneshot;
 
 use super::Backend;
-use super::extract::{Body, Table, Wait, may_use};
+use super::extract::{Body, Table, Wait, may_read};
 use super::rejection::Rejection;
 use crate::api::{
-    AmendRequest, DecideRequest, EndRequest, HitRequest, PaidRequest, PitWithDues, SensorRequest,
-    SideBets, StartRequest, TableWithDues, VoidRequest, WithdrawRequest,
+    AffirmedRequest, AmendRequest, EndRequest, HitRequest, LightsRequest, PaidRequest, PitWithDues,
+    PrintedRequest, SensorRequest, SideBets, Sign, StartRequest, TableWithDues, VoidRequest,
+    WithdrawRequest,
 };
+use crate::config::Holder;
 use crate::engine::{Message, Target};
-use crate::pit::{Input, Swipe};
+use crate::pit::{Input, Pit, Swipe};
 
 const COMMIT_PATIENCE: Duration = Duration::from_secs(6);
 
@@ -25,11 +27,15 @@ type Answer<T = TableWithDues> = Result<Json<T>, Rejection>;
 
 pub async fn pit(
     State(backend): State<Backend>,
-    Extension(caller): Extension<Caller<TableName>>,
+    Extension(caller): Extension<Caller<Holder>>,
 ) -> Answer<PitWithDues> {
     let mut pit = backend.engine.ask(|reply| Message::Pit { reply }).await?;
-    pit.pit.tables.retain(|state| may_use(&caller, &state.table.table));
+    pit.pit.tables.retain(|state| may_read(&caller, &state.table.table));
     Ok(Json(pit))
+}
+
+pub async fn sign(State(backend): State<Backend>) -> Answer<Sign> {
+    Ok(Json(backend.engine.ask(|reply| Message::Sign { reply }).await?))
 }
 
 pub async fn table(State(backend): State<Backend>, Table(table): Table) -> Answer {
@@ -46,8 +52,23 @@ pub async fn sensors(
     Table(table): Table,
     Body(SensorRequest { seat, sensor, lit, round }): Body<SensorRequest>,
 ) -> Answer {
-    let (target, spot) = (Target { table, round }, Spot { seat, sensor });
-    Ok(Json(backend.engine.ask(|reply| Message::Light { target, spot, lit, reply }).await?))
+    backend.note(table, move |pit, table| pit.light(table, Spot { seat, sensor }, lit, round)).await
+}
+
+pub async fn lights(
+    State(backend): State<Backend>,
+    Table(table): Table,
+    Body(LightsRequest { spots, round }): Body<LightsRequest>,
+) -> Answer {
+    backend.note(table, move |pit, table| pit.light_only(table, spots, round)).await
+}
+
+pub async fn printed(
+    State(backend): State<Backend>,
+    Table(table): Table,
+    Body(PrintedRequest { hit }): Body<PrintedRequest>,
+) -> Answer {
+    backend.note(table, move |pit, table| pit.note_printed(table, hit)).await
 }
 
 pub async fn start(
@@ -90,7 +111,7 @@ pub async fn end(
 pub async fn confirm(
     State(backend): State<Backend>,
     Table(table): Table,
-    Body(request): Body<DecideRequest>,
+    Body(request): Body<AffirmedRequest>,
 ) -> Answer {
     backend.decide(table, request, Verdict::Confirm).await
 }
@@ -98,7 +119,7 @@ pub async fn confirm(
 pub async fn reject(
     State(backend): State<Backend>,
     Table(table): Table,
-    Body(request): Body<DecideRequest>,
+    Body(request): Body<AffirmedRequest>,
 ) -> Answer {
     backend.decide(table, request, Verdict::Reject).await
 }
@@ -147,6 +168,15 @@ impl Backend {
         Ok(Json(self.engine.ask(|reply| Message::Table { table, reply }).await?))
     }
 
+    async fn note(
+        &self,
+        table: TableName,
+        change: impl FnOnce(&mut Pit, &TableName) -> Result<(), Refusal> + Send + 'static,
+    ) -> Answer {
+        let change = Box::new(change);
+        Ok(Json(self.engine.ask(|reply| Message::Note { table, change, reply }).await?))
+    }
+
     async fn input(&self, target: Target, input: Input, wait: Wait) -> Answer {
         let table = target.table.clone();
         let (committed, answer) = (wait == Wait::Committed).then(oneshot::channel).unzip();
@@ -164,10 +194,21 @@ impl Backend {
         self.state(table).await
     }
 
-    async fn decide(&self, table: TableName, request: DecideRequest, verdict: Verdict) -> Answer {
-        let DecideRequest { seat, sensor, card, hit, round } = request;
+    async fn decide(&self, table: TableName, request: AffirmedRequest, verdict: Verdict) -> Answer {
+        let AffirmedRequest { seat, sensor, card, hit, round, mut winners } = request;
+        // Level 0 cannot check an affirmation, and would refuse the decision with it.
+        if winners.is_some()
+            && self.engine.ask(|reply| Message::Level { reply }).await? == Level::ZERO
+        {
+            winners = None;
+        }
         let swipe = Swipe::Decide { spot: Spot { seat, sensor }, hit, verdict };
-        self.swipe(Target { table, round }, swipe, card, |_| {}).await
+        let complete = |submission: &mut Submission| {
+            if let Operation::Decide { hit, verdict } = submission.operation {
+                submission.operation = Operation::decision(hit, verdict, winners);
+            }
+        };
+        self.swipe(Target { table, round }, swipe, card, complete).await
     }
 
     async fn swipe(

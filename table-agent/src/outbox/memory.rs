@@ -32,7 +32,7 @@ pub fn put(batch: &mut WriteBatch, memory: &Memory) {
     if let Some(bookmark) = bookmark {
         batch.put(BOOKMARK, bookmark.to_bytes());
     }
-    for (table, TableDues { version, owed, annexes, terms, holdups }) in dues {
+    for (table, TableDues { version, owed, annexes, terms, holdups, flagged, printed }) in dues {
         let annexes = annexes.values().map(Wire::to_wire).collect();
         let row = pb::OutboxDues {
             owed: owed.to_wire(),
@@ -40,6 +40,8 @@ pub fn put(batch: &mut WriteBatch, memory: &Memory) {
             terms: terms.to_wire(),
             version: version.0,
             holdups: holdups.to_wire(),
+            flagged: flagged.to_wire(),
+            printed: printed.to_wire(),
         };
         batch.put(key(DUES, table), row.encode_to_vec());
     }
@@ -85,12 +87,15 @@ fn read_row(key: &[u8], value: &[u8], to: &mut Memory) -> Result<(), Malformed> 
         }
         (BOOKMARK, []) => to.bookmark = Some(Bookmark::from_bytes(value)?),
         (DUES, table) => {
-            let pb::OutboxDues { owed, annexes, terms, version, holdups } = decode(value)?;
+            let pb::OutboxDues { owed, annexes, terms, version, holdups, flagged, printed } =
+                decode(value)?;
             let annexes = Vec::<HitAnnex>::from_wire(annexes)?.into_iter();
             let annexes = annexes.map(|annex| (annex.hit, annex)).collect();
             let (owed, terms) = (Wire::from_wire(owed)?, Wire::from_wire(terms)?);
             let (version, holdups) = (version.into(), Wire::from_wire(holdups)?);
-            to.dues.insert(name(table)?, TableDues { version, owed, annexes, terms, holdups });
+            let (flagged, printed) = (Wire::from_wire(flagged)?, Wire::from_wire(printed)?);
+            let dues = TableDues { version, owed, annexes, terms, holdups, flagged, printed };
+            to.dues.insert(name(table)?, dues);
         }
         (RECOLLECTIONS, table) => {
             let pb::OutboxRecollections { awards } = decode(value)?;

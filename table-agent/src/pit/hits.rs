@@ -160,7 +160,7 @@ impl Pit {
         (state, queued.map(|link| self.order(table, link, round.id.number)))
     }
 
-    fn flags(&self, win: Option<Money>, wager: Option<Money>) -> WinFlags {
+    pub(super) fn flags(&self, win: Option<Money>, wager: Option<Money>) -> WinFlags {
         match (&self.floor, win, wager) {
             (Some(known), Some(win), Some(wager)) => known.floor.controls.flags(win, wager),
             _ => WinFlags::default(),

@@ -94,6 +94,20 @@ impl Pit {
         Ok(())
     }
 
+    /// Lights just these sensors for the next round, or else changes none.
+    pub(crate) fn light_only(
+        &mut self,
+        name: &TableName,
+        spots: BTreeSet<Spot>,
+        round: Option<RoundNumber>,
+    ) -> Result<(), Refusal> {
+        let (table, spec) = self.table(name)?;
+        require_round(name, table.next_round(), round)?;
+        spots.iter().try_for_each(|spot| require_spot(spec, *spot))?;
+        self.table_or_new(name).lit = spots;
+        Ok(())
+    }
+
     fn start(
         &self,
         table: &Table,

@@ -3,12 +3,13 @@
 //! A cluster that has lost a part of its history learns of that from the bookmark, and gets the
 //! revocations and the payments back from the rest.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use pitlink_ledger::limits::{OWED_LISTED_MAX, RECOLLECTIONS_MAX};
 use pitlink_ledger::{
     Briefing, Epoch, FormerTerms, Hit, HitAnnex, HitId, HitStatus, Holdup, Homecoming, Level,
-    OutboxId, Position, Recollection, Roll, TableAnnex, TableName, TableView, Timestamp,
+    LinkName, OutboxId, Position, Recollection, Roll, TableAnnex, TableName, TableView, Timestamp,
+    Winners,
 };
 use pitlink_proto::{Bookmark, Tenure, TimeSignal};
 
@@ -41,6 +42,9 @@ pub(crate) struct TableDues {
     pub annexes: BTreeMap<HitId, HitAnnex>,
     pub terms: Vec<FormerTerms>,
     pub holdups: Vec<Holdup>,
+    /// The latest fixed pays that have a slip, oldest first.
+    pub flagged: Vec<Hit>,
+    pub printed: BTreeSet<HitId>,
 }
 
 /// What a node of level 1 says beside an [`Update`].
@@ -51,6 +55,7 @@ pub(crate) struct Addenda {
     pub tenure: Option<Tenure>,
     pub annexes: Vec<TableAnnex>,
     pub time: Option<TimeSignal>,
+    pub winners: BTreeMap<LinkName, Winners>,
 }
 
 impl Memory {
@@ -91,6 +96,10 @@ impl Pit {
         self.memory.birth.as_ref().map(|birth| &birth.briefing)
     }
 
+    pub(crate) fn level(&self) -> Level {
+        self.briefing().map(|briefing| briefing.level).unwrap_or_default()
+    }
+
     pub(crate) fn is_on_hold(&self) -> bool {
         self.briefing().is_some_and(|briefing| briefing.on_hold)
     }
@@ -103,10 +112,14 @@ impl Pit {
     pub(crate) fn receive_all(
         &mut self,
         update: Update,
-        Addenda { bookmark, briefing, tenure, mut annexes, time }: Addenda,
+        Addenda { bookmark, briefing, tenure, mut annexes, time, winners }: Addenda,
         now: Timestamp,
     ) -> Vec<Answered> {
         self.tenure = tenure.unwrap_or(self.tenure);
+        if update.floor.is_some() {
+            self.winners.clear();
+        }
+        self.winners.extend(winners);
         time.into_iter().for_each(|signal| self.take_signal(signal));
         // Taking the pit over has signed it on. Level 0, which a restore may bring back, has neither.
         let waits_for_none = briefing.as_ref().is_none_or(|it| it.level == Level::ZERO);
@@ -171,12 +184,16 @@ impl Pit {
         let whole = owed.as_ref().is_some_and(|owed| owed.len() < OWED_LISTED_MAX);
         let owed = owed.unwrap_or_else(|| old.owed.clone());
         let remembered = self.tables.get(name).map_or(&[][..], |table| &table.memo.awards);
-        let kept = old.annexes.values().filter(|annex| {
-            owed.iter().chain(remembered).any(|hit| hit.id == annex.hit)
-                && !(whole && annex.dues.are_open())
-        });
+        let flagged = self.flagged_after(&old.flagged, &view.hits);
+        let outlives_view =
+            |id: HitId| owed.iter().chain(remembered).chain(&flagged).any(|hit| hit.id == id);
+        let kept = (old.annexes.values())
+            .filter(|annex| outlives_view(annex.hit) && !(whole && annex.dues.are_open()));
+        let mut printed = old.printed.clone();
+        printed.retain(|id| outlives_view(*id) || view.hits.iter().any(|hit| hit.id == *id));
         let annexes = kept.cloned().chain(hits).map(|annex| (annex.hit, annex)).collect();
-        let new = TableDues { version: old.version, owed, annexes, terms, holdups };
+        let new =
+            TableDues { version: old.version, owed, annexes, terms, holdups, flagged, printed };
         let changed = new != *old;
         for hit in view.hits.iter().chain(&new.owed) {
             self.recollect(hit, new.annexes.get(&hit.id));

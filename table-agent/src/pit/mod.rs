@@ -57,6 +57,8 @@ mod memo;
 mod memory;
 mod recovery;
 mod replay;
+mod sign;
+mod slips;
 mod state;
 mod stored;
 mod swipe;
@@ -68,8 +70,8 @@ mod window;
 use std::collections::BTreeMap;
 
 use pitlink_ledger::{
-    Epoch, Incarnation, LinkName, LinkSpec, LinkView, PitFloor, PitName, Recall, Refusal, Round,
-    TableName, TableSpec, TableView, refusal, refuse,
+    Epoch, Floor, Incarnation, LinkName, LinkSpec, LinkView, PitFloor, PitName, Recall, Refusal,
+    Round, TableName, TableSpec, TableView, Winners, refusal, refuse,
 };
 use pitlink_proto::{Tenure, Uptime};
 use pitlink_rules::nearest;
@@ -99,6 +101,8 @@ pub struct Pit {
     /// With the links that the floor has dropped but an open round still plays.
     floor: Option<PitFloor>,
     links: BTreeMap<LinkName, LinkView>,
+    /// Not stored: every session begins with them.
+    winners: BTreeMap<LinkName, Winners>,
     /// The floor's tables, and former ones that still have events to deliver.
     tables: BTreeMap<TableName, Table>,
     flight: Option<Flight>,
@@ -132,6 +136,7 @@ impl Pit {
             name,
             floor: None,
             links: BTreeMap::new(),
+            winners: BTreeMap::new(),
             tables: BTreeMap::new(),
             flight: None,
             uptime: None,
@@ -196,8 +201,8 @@ impl Pit {
         self.floor.as_ref()?.floor.link(name)
     }
 
-    /// A table that can be played.
-    fn table(&self, name: &TableName) -> Result<(&Table, &TableSpec), Refusal> {
+    /// The floor, if it can be played.
+    fn playable(&self) -> Result<&Floor, Refusal> {
         let pit = &self.name;
         if self.tenure == Tenure::Fenced {
             refuse!(
@@ -209,6 +214,12 @@ impl Pit {
         let Some(PitFloor { floor, .. }) = &self.floor else {
             refuse!(NoQuorum, "Pit {pit} has yet to reach the cluster. Check the network.");
         };
+        Ok(floor)
+    }
+
+    /// A table that can be played.
+    fn table(&self, name: &TableName) -> Result<(&Table, &TableSpec), Refusal> {
+        let (pit, floor) = (&self.name, self.playable()?);
         let found = self.tables.get(name).and_then(|table| Some((table, table.spec.as_ref()?)));
         found.ok_or_else(|| {
             let names = floor.tables.iter().map(|table| table.name.as_str());

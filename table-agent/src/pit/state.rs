@@ -68,7 +68,7 @@ impl Pit {
         })
     }
 
-    fn sensor(
+    pub(super) fn sensor(
         &self,
         sensor: Sensor,
         name: &LinkName,

@@ -23,23 +23,32 @@ function takeToken() {
 takeToken();
 addEventListener("hashchange", takeToken);
 
+/** @typedef {{body?: object, patienceMillis?: number}} Options */
+
 /**
- * GETs a path, or POSTs `body` to it.
+ * GETs a path, or POSTs `body` to it: a Blob as it is, and anything else as JSON.
  * @param {string} path
- * @param {{body?: object, patienceMillis?: number}} [options]
- * @returns {Promise<unknown>}
+ * @param {Options} [options]
  */
-export async function call(path, { body, patienceMillis = ACTION_PATIENCE_MILLIS } = {}) {
-  const headers = new Headers(body && { "Content-Type": "application/json" });
+export async function send(path, { body, patienceMillis = ACTION_PATIENCE_MILLIS } = {}) {
+  const json = body !== undefined && !(body instanceof Blob);
+  const headers = new Headers(json ? { "Content-Type": "application/json" } : {});
   const token = sessionStorage.getItem("token");
   if (token) headers.set("Authorization", `Bearer ${token}`);
   const response = await fetch(path, {
     method: body ? "POST" : "GET",
     headers,
-    body: body && JSON.stringify(body),
+    body: json ? JSON.stringify(body) : body,
     signal: AbortSignal.timeout(patienceMillis),
   });
-  const answer = await response.json();
-  if (!response.ok) throw new Refusal(answer.refusal);
-  return answer;
+  if (!response.ok) throw new Refusal((await response.json()).refusal);
+  return response;
 }
+
+/**
+ * Like `send`, for an answer in JSON.
+ * @param {string} path
+ * @param {Options} [options]
+ * @returns {Promise<unknown>}
+ */
+export const call = async (path, options) => (await send(path, options)).json();

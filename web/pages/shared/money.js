@@ -12,7 +12,17 @@ export function cents(money) {
 /** @param {string | bigint} amount Money from the wire, or cents. */
 export function dollars(amount) {
   const total = typeof amount === "string" ? cents(amount) : amount;
-  return `$${(total / 100n).toLocaleString("en-US")}.${String(total % 100n).padStart(2, "0")}`;
+  const [sign, size] = total < 0n ? ["−", -total] : ["", total];
+  return `${sign}$${(size / 100n).toLocaleString("en-US")}.${String(size % 100n).padStart(2, "0")}`;
+}
+
+/**
+ * With any fraction of a cent, as the books have it.
+ * @param {string} money
+ */
+export function exactDollars(money) {
+  const [whole = "0", fraction = "00"] = money.replace("-", "").split(".");
+  return `${money.startsWith("-") ? "−" : ""}$${BigInt(whole).toLocaleString("en-US")}.${fraction}`;
 }
 
 /**

@@ -1,4 +1,4 @@
-// A card reader types wherever the focus is. On the supervisor's screen, a swipe that lands outside the
+// A card reader types wherever the focus is. On a screen that asks for a card, a swipe that lands outside the
 // card's field is taken out of where it landed, and counts as if it had been typed there.
 
 /** No hand types this many keys in a row so fast. */
@@ -8,14 +8,14 @@ const BURST_GAP_MILLIS = 50;
 const PAUSE_MILLIS = 600;
 
 /**
- * @param {HTMLDialogElement} dialog
+ * @param {HTMLElement} screen
  * @param {HTMLInputElement} cardField
  */
-export function catchSwipes(dialog, cardField) {
+export function catchSwipes(screen, cardField) {
   /** @type {{target: EventTarget | null, before: string, typed: string, fast: number, at: number} | null} */
   let run = null;
-  dialog.addEventListener("close", () => (run = null));
-  dialog.addEventListener("keydown", (event) => {
+  screen.addEventListener("close", () => (run = null));
+  screen.addEventListener("keydown", (event) => {
     const { key, target, timeStamp: at } = event;
     if (target === cardField || cardField.form?.hidden) return;
     const field = target instanceof HTMLInputElement ? target : null;

@@ -3,9 +3,13 @@
 /** @param {number} millis */
 export const clock = (millis) => new Date(millis).toLocaleTimeString("en-US");
 
-/** @param {number} millis */
-export function dateAndTime(millis) {
-  return new Date(millis).toLocaleString("en-US", { dateStyle: "medium", timeStyle: "long" });
+/**
+ * @param {number} millis
+ * @param {string} [timeZone] The browser's own, if absent.
+ */
+export function dateAndTime(millis, timeZone) {
+  const options = /** @type {const} */ ({ dateStyle: "medium", timeStyle: "long", timeZone });
+  return new Date(millis).toLocaleString("en-US", options);
 }
 
 /** @param {number} seconds */
@@ -33,3 +37,6 @@ export const counted = (count, noun) =>
 /** @param {{seat: number, sensor: number}} spot */
 export const seatName = ({ seat, sensor }) =>
   sensor === 1 ? `${seat}` : `${seat}, sensor ${sensor}`;
+
+/** @param {{table?: string, cage?: string}} payment */
+export const counterOf = ({ table, cage }) => (table ? `table ${table}` : `cage ${cage}`);

@@ -77,6 +77,7 @@ async fn every_route_takes_its_example_and_answers_as_documented() {
 
     let steps = [
         ("/sensors", json!({})),
+        ("/lights", json!({})),
         ("/start", json!({})),
         ("/hit", json!({})),
         ("/withdraw", json!({})),
@@ -87,9 +88,10 @@ async fn every_route_takes_its_example_and_answers_as_documented() {
         ("/start", json!({"round": 2})),
         ("/hit", json!({"round": 2})),
         ("/hit", json!({"round": 2, "cards": [], "seat": 5, "hand": "three-sevens-same-color"})),
-        ("/confirm", json!({"round": 2, "card": CARD})),
+        ("/confirm", json!({"round": 2, "card": CARD, "winners": [{"seat": 3}, {"seat": 5}]})),
         ("/confirm", json!({"round": 2, "card": CARD, "seat": 5})),
         ("/paid", json!({"hit": 4, "card": CARD})),
+        ("/printed", json!({"hit": 4})),
         ("/end", json!({"round": 2})),
     ];
     let mut called = BTreeSet::new();
@@ -111,6 +113,9 @@ async fn every_route_takes_its_example_and_answers_as_documented() {
         assert!(answer.to_string().contains("rm-04"), "{answer}");
         called.insert(path.to_owned());
     }
+    let sign: Value = client.send("GET /v1/sign", HEADERS, "").await.unwrap();
+    document.holds(&document.0["paths"]["/v1/sign"]["get"]["responses"]["200"], &sign);
+    called.insert("/v1/sign".to_owned());
     let refusal = pitlink_ledger::refusal!(NoWager, "Seat 4 had no wager.");
     let refused = serde_json::to_value(pitlink_table_agent::api::Refused { refusal }).unwrap();
     document.holds(&document.0["components"]["responses"]["Refused"], &refused);
