@@ -121,7 +121,7 @@ fn silent_pits(versions: &Versions, old: &Floor, new: &Floor) -> Vec<Finding> {
     silent.filter_map(warning).collect()
 }
 
-/// A warning for each first-keyed link that has pits which cannot say how far they have delivered.
+/// A warning for each setting that asks of some pit what its agent cannot do.
 fn old_agents(versions: &Versions, floor: &Floor, annex: &FloorAnnex) -> Vec<Finding> {
     let is_old =
         |it: &&AgentBuild| it.build.as_ref().is_some_and(|it| it.newest_level == Level::ZERO);
@@ -139,7 +139,15 @@ fn old_agents(versions: &Versions, floor: &Floor, annex: &FloorAnnex) -> Vec<Fin
         let finding = Finding { subject: Subject::Link(index), key: "between_tables", message };
         (annex.first_keyed.contains_key(name) && !pits.is_empty()).then_some(finding)
     };
-    floor.links.iter().enumerate().filter_map(warning).collect()
+    let unaffirmed = (annex.affirm_winners && !old.is_empty()).then(|| {
+        let pits = listed("pit", &Vec::from_iter(old.iter().map(ToString::to_string)));
+        let message = format!(
+            "Upgrade the agent of {pits}. Until then its consoles cannot affirm the winners, and \
+             only `pitlink decide` can decide a round's first hit."
+        );
+        Finding { subject: Subject::Floor, key: "controls", message }
+    });
+    floor.links.iter().enumerate().filter_map(warning).chain(unaffirmed).collect()
 }
 
 fn locate(file: &FloorFile, error: pb::FloorError) -> Note {

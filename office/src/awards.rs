@@ -19,6 +19,16 @@ pub struct Filter {
     pub link: Option<LinkName>,
 }
 
+impl Filter {
+    /// All but `unsettled`, which the node sees to.
+    pub(crate) fn admits(&self, hit: &Hit) -> bool {
+        let same = |a: &str, b: &str| a.to_lowercase() == b.to_lowercase();
+        (!self.jackpots || hit.share().is_some())
+            && self.table.as_ref().is_none_or(|table| same(table.as_str(), hit.table.as_str()))
+            && self.link.as_ref().is_none_or(|link| same(link.as_str(), hit.link.as_str()))
+    }
+}
+
 #[derive(Serialize)]
 pub struct Awards<H = HitRecord> {
     pub awards: Vec<H>,
@@ -44,13 +54,9 @@ pub async fn awards_with_dues(
     which: Which,
     limit: usize,
 ) -> anyhow::Result<Awards<HitWithDues>> {
-    let (owed, same) =
-        (which == Which::Owed, |a: &str, b: &str| a.to_lowercase() == b.to_lowercase());
+    let owed = which == Which::Owed;
     let wanted = |hit: &Hit, annex: Option<&HitAnnex>| {
-        (!filter.jackpots || hit.share().is_some())
-            && (!owed || annex.is_some_and(|annex| annex.dues.are_open()))
-            && filter.table.as_ref().is_none_or(|table| same(table.as_str(), hit.table.as_str()))
-            && filter.link.as_ref().is_none_or(|link| same(link.as_str(), hit.link.as_str()))
+        filter.admits(hit) && (!owed || annex.is_some_and(|annex| annex.dues.are_open()))
     };
     let request = pb::ListHitsRequest { unsettled: filter.unsettled, owed, ..Default::default() };
     let (hits, reopened) = client.annexed_hits(request, wanted, limit.saturating_add(1)).await?;

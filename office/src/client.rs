@@ -226,19 +226,30 @@ impl Client {
     ) -> anyhow::Result<(Vec<(Hit, Option<HitAnnex>)>, Position)> {
         let (mut hits, mut reopened) = (Vec::new(), Position::default());
         while hits.len() < limit {
-            let page = self.call(|mut node| async move { node.list_hits(request).await }).await?;
-            let Some(oldest) = page.hits.last() else { break };
-            (request.before, reopened) = (Some(oldest.id), page.reopened.into());
-            let annexes = Vec::<HitAnnex>::from_wire(page.annexes)?.into_iter();
-            let mut annexes: BTreeMap<_, _> = annexes.map(|annex| (annex.hit, annex)).collect();
-            let page = Vec::<Hit>::from_wire(page.hits)?.into_iter().map(|hit| {
-                let annex = annexes.remove(&hit.id);
-                (hit, annex)
-            });
+            let (page, latest) = self.hit_page_of(request).await?;
+            let Some((oldest, _)) = page.last() else { break };
+            (request.before, reopened) = (Some(oldest.id.0), latest);
             let room = limit - hits.len();
-            hits.extend(page.filter(|(hit, annex)| wanted(hit, annex.as_ref())).take(room));
+            hits.extend(
+                page.into_iter().filter(|(hit, annex)| wanted(hit, annex.as_ref())).take(room),
+            );
         }
         Ok((hits, reopened))
+    }
+
+    /// One page of [`Client::annexed_hits`].
+    pub(crate) async fn hit_page_of(
+        &self,
+        request: pb::ListHitsRequest,
+    ) -> anyhow::Result<(Vec<(Hit, Option<HitAnnex>)>, Position)> {
+        let page = self.call(|mut node| async move { node.list_hits(request).await }).await?;
+        let annexes = Vec::<HitAnnex>::from_wire(page.annexes)?.into_iter();
+        let mut annexes: BTreeMap<_, _> = annexes.map(|annex| (annex.hit, annex)).collect();
+        let hits = Vec::<Hit>::from_wire(page.hits)?.into_iter().map(|hit| {
+            let annex = annexes.remove(&hit.id);
+            (hit, annex)
+        });
+        Ok((hits.collect(), page.reopened.into()))
     }
 
     pub async fn all_hits(&self) -> anyhow::Result<Vec<Hit>> {

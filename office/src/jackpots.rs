@@ -5,13 +5,14 @@ use std::fmt;
 
 use pitlink_ledger::{
     Absence, Claim, Dues, Hearing, Hit, HitId, Hold, Holdup, LinkName, PitName, Position, Presence,
-    Recall, RoundNumber, Spot, TableName,
+    Recall, RoundNumber, Spot, TableName, Verdict,
 };
 use pitlink_proto::{Malformed, Wire, pb};
 use pitlink_rules::{Hand, Money};
 use serde::Serialize;
 
 use crate::columns::listed;
+use crate::deed::Deed;
 
 #[derive(Default, Serialize)]
 pub struct Jackpots {
@@ -83,6 +84,8 @@ pub struct OpenClaim {
     pub hit: Option<HitId>,
     /// The arguments of the command that books it.
     pub remedy: String,
+    /// The same, as the back office takes it.
+    pub deed: Deed,
 }
 
 impl Jackpots {
@@ -163,15 +166,25 @@ impl OpenClaim {
         let Recall { round, spot, hand, amount } = recollection.award;
         let hits = || in_doubt.iter().filter(|hit| claim.is_booked_by(hit));
         let undecided = hits().find(|hit| recollection.is_of(hit)).or(hits().next());
-        let remedy = match (booked, undecided) {
-            (Some(hit), _) if *top_up > Money::ZERO => format!("top-up {hit} --amount {top_up}"),
-            (Some(hit), _) => format!("back-out {hit}"),
-            (None, Some(hit)) => format!("decide {} confirm", hit.id),
-            (None, None) => format!("missed-hit {table} {round} {spot} {hand}"),
+        let (remedy, deed) = match (*booked, undecided) {
+            (Some(hit), _) if *top_up > Money::ZERO => (
+                format!("top-up {hit} --amount {top_up}"),
+                Deed::TopUp { hit, amount: Some(*top_up) },
+            ),
+            (Some(hit), _) => (format!("back-out {hit}"), Deed::BackOut { hit }),
+            (None, Some(&Hit { id: hit, .. })) => {
+                let deed = Deed::Decide { hit, verdict: Verdict::Confirm, winners: None };
+                (format!("decide {hit} confirm"), deed)
+            }
+            (None, None) => {
+                let deed =
+                    Deed::MissedHit { table: table.clone(), round, spot, hand, cards: Vec::new() };
+                (format!("missed-hit {table} {round} {spot} {hand}"), deed)
+            }
         };
         let (pit, table, paid) = (pit.clone(), table.clone(), !recollection.payments.is_empty());
         let hit = booked.or(undecided.map(|hit| hit.id));
-        OpenClaim { pit, table, round, spot, hand, amount, paid, hit, remedy }
+        OpenClaim { pit, table, round, spot, hand, amount, paid, hit, remedy, deed }
     }
 }
 

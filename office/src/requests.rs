@@ -1,12 +1,70 @@
-//! Requests that take a card and a reason, and what became of one whose outcome was unknown.
+//! Requests that take a card and a reason: what one would do, making it, and what became of one
+//! whose outcome was unknown.
 
-use pitlink_ledger::{Operation, Position, Refusal, RequestId};
-use pitlink_proto::{CardToken, Submission};
+use pitlink_books::accounts::name;
+use pitlink_ledger::{
+    AccountChange, Books, Hit, Operation, Position, Refusal, Rehearsal, RequestId,
+};
+use pitlink_proto::{CardToken, Submission, Wire, pb};
 use serde::Serialize;
 
-use crate::client::{Client, Done};
+use crate::admin::Admin;
+use crate::client::{Client, Connect, Done};
 use crate::dues::HitWithDues;
 use crate::hit_record::HitRecord;
+use crate::reopening::await_connected_pits;
+
+/// What a request would do now, under an executive's card.
+#[derive(Serialize)]
+pub struct Effect {
+    pub refusal: Option<Refusal>,
+    /// Those that it would enter or change, as they would then stand.
+    pub hits: Vec<HitWithDues>,
+    pub accounts: Vec<Movement>,
+}
+
+#[derive(Serialize)]
+pub struct Movement {
+    pub account: String,
+    pub before: Books,
+    pub after: Books,
+}
+
+pub async fn rehearse(client: &Client, operation: &Operation) -> anyhow::Result<Effect> {
+    let request = &pb::RehearseRequest { operation: operation.to_wire() };
+    let response = client.call(|mut node| async move { node.rehearse(request.clone()).await });
+    let Rehearsal { refusal, hits, annexes, accounts } =
+        Wire::from_wire(response.await?.rehearsal)?;
+    let controls = client.floor(None).await?.1.controls;
+    let record = |hit: &Hit| {
+        let annex = annexes.iter().find(|annex| annex.hit == hit.id).cloned();
+        HitWithDues::new(hit, annex, &controls, Position(0))
+    };
+    let movement = |AccountChange { account, before, after }| Movement {
+        account: name(&account),
+        before,
+        after,
+    };
+    Ok(Effect {
+        refusal,
+        hits: hits.iter().map(record).collect(),
+        accounts: accounts.into_iter().map(movement).collect(),
+    })
+}
+
+/// [`correct_with_dues`], after whatever must go before this operation.
+pub async fn carry_out(
+    connect: &impl Connect,
+    operation: Operation,
+    card: CardToken,
+    reason: String,
+    repeats: Option<RequestId>,
+) -> anyhow::Result<Correction<HitWithDues>> {
+    if operation == Operation::Reopen {
+        await_connected_pits(&Admin::connect(connect)?).await?;
+    }
+    correct_with_dues(&connect.client()?, operation, card, reason, repeats).await
+}
 
 #[derive(Serialize)]
 pub struct Correction<H = HitRecord> {

@@ -7,10 +7,8 @@ use pitlink_ledger::{
     Adjustment, AdjustmentKind, HitId, LinkName, MeterPath, Operation, PitName, RequestId,
     RoundNumber, Spot, TableName, Verdict,
 };
-use pitlink_office::admin::Admin;
 use pitlink_office::dues::HitWithDues;
-use pitlink_office::reopening::await_connected_pits;
-use pitlink_office::requests::{Correction, correct_with_dues};
+use pitlink_office::requests::{Correction, carry_out};
 use pitlink_rules::{Card, Hand, Money};
 
 use crate::card::read_card;
@@ -28,6 +26,9 @@ pub enum Command {
         hit: HitId,
         /// confirm or reject
         verdict: Verdict,
+        /// Affirm that just these seats have won a share of a meter in its round, such as 2,6/2
+        #[arg(long, value_name = "SEATS", value_delimiter = ',')]
+        winners: Option<Vec<Spot>>,
         #[command(flatten)]
         signed: Signed,
     },
@@ -240,8 +241,8 @@ impl Command {
         let both =
             |parts: Parts| (parts.amount.unwrap_or_default(), parts.reserve.unwrap_or_default());
         match self {
-            Command::Decide { hit, verdict, signed } => {
-                (Operation::Decide { hit, verdict }, signed)
+            Command::Decide { hit, verdict, winners, signed } => {
+                (Operation::decision(hit, verdict, winners.map(FromIterator::from_iter)), signed)
             }
             Command::Void { table, round, signed } => (Operation::Void { table, round }, signed),
             Command::BackOut { hit, signed } => (Operation::BackOut { hit }, signed),
@@ -278,14 +279,10 @@ impl Command {
 
 pub async fn run(command: Command, output: Output) -> anyhow::Result<Exit> {
     let (operation, signed) = command.into_parts();
-    let client = signed.connect.client()?;
-    let card = read_card("Swipe your card")?;
-    if operation == Operation::Reopen {
-        await_connected_pits(&Admin::connect(&signed.connect)?).await?;
-    }
-    output.print(
-        &correct_with_dues(&client, operation, card, signed.reason, signed.request_id).await?,
-    )?;
+    // Nobody is asked for a card that cannot be sent.
+    signed.connect.client()?;
+    let (card, Signed { reason, request_id, connect }) = (read_card("Swipe your card")?, signed);
+    output.print(&carry_out(&connect, operation, card, reason, request_id).await?)?;
     Ok(Exit::Success)
 }
 

@@ -8,7 +8,7 @@ pub(super) struct Group {
 }
 
 pub(super) const GROUPS: [Group; 6] = [
-    Group { heading: "For anyone", commands: &["demo", "completions"] },
+    Group { heading: "For anyone", commands: &["demo", "office", "completions"] },
     Group { heading: "For the pit", commands: &["meters", "awards", "settle"] },
     Group {
         heading: "For supervisors and executives",

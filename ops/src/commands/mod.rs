@@ -16,6 +16,7 @@ mod meters;
 mod names;
 mod node;
 mod odds;
+mod office;
 pub mod operate;
 mod pay;
 mod paytables;
@@ -59,6 +60,8 @@ enum Command {
     /// Run one pit's agent
     #[command(after_help = "Example:\n  pitlink agent --config casino/agent-north-1/agent.toml")]
     Agent(DaemonArgs),
+    /// Serve the back office: today, wins, corrections, cards and reports, in a browser
+    Office(office::Args),
     /// Make a floor file the cluster's floor
     Apply(apply::Args),
     /// Show the members, the leader, whether there is a quorum, and the versions
@@ -131,6 +134,7 @@ impl Command {
             Command::Init(args) => init::run(args, output),
             Command::Node(args) => node::run(args, output).await,
             Command::Agent(args) => agent::run(args, output).await,
+            Command::Office(args) => office::run(args, output).await,
             Command::Apply(args) => apply::run(args, output).await,
             Command::Status(args) => status::run(args, output).await,
             Command::Upgrade(args) => upgrade::run(args, output).await,

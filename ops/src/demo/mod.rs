@@ -7,11 +7,13 @@ mod shoe;
 mod story;
 mod visitor;
 
+use std::net::Ipv4Addr;
 use std::path::Path;
 use std::time::Duration;
 
 use anyhow::Context;
 use pitlink_ledger::FloorAnnex;
+use pitlink_office::back_office::BackOffice;
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep};
 use tokio_util::sync::CancellationToken;
@@ -19,6 +21,7 @@ use tokio_util::sync::CancellationToken;
 use self::dealer::{Dealer, ROUND_PAUSE};
 pub use self::reconcile::Report;
 use self::story::Narrator;
+use crate::client::ClientConfig;
 use crate::floor_file::FloorFile;
 use crate::layout::EXAMPLE_FLOOR;
 use crate::local::{Cluster, Plan};
@@ -27,6 +30,8 @@ use crate::output::Output;
 /// The story has seven pauses, and its events take about half of twenty seconds.
 const BEATS_IN_A_RUN: u32 = 20;
 const BEAT_MAX: Duration = Duration::from_millis(1_500);
+/// As for a command.
+const OFFICE_PATIENCE: Duration = Duration::from_secs(10);
 const METER_NEWS_INTERVAL: Duration = Duration::from_secs(15);
 
 /// Plays until `stop` is cancelled, but finishes the scene that it is in. `length` paces the story.
@@ -40,8 +45,9 @@ pub async fn play(
     let narrator = Narrator { output, started: Instant::now(), beat };
     let floor = [EXAMPLE_FLOOR, visitor::FLOOR].concat();
     let floor = FloorFile::parse("the demo's floor", &floor).into_floor()?;
+    let link = floor.links.first().context("the floor has no link")?.name.clone();
     let annex =
-        FloorAnnex::first_keyed(floor.links.first().context("the floor has no link")?.name.clone());
+        FloorAnnex { casino: Some("Demo Casino".parse()?), ..FloorAnnex::first_keyed(link) };
     let mut cluster = Cluster::prepare(Plan::new(&std::env::current_exe()?, dir, floor)).await?;
     let report = async {
         cluster.open().await?;
@@ -59,7 +65,12 @@ async fn tell(
     stop: CancellationToken,
     narrator: Narrator,
 ) -> anyhow::Result<Report> {
+    let (config, listen) = (ClientConfig::read(&cluster.client_config)?, (Ipv4Addr::LOCALHOST, 0));
+    let office = BackOffice::bind(config, OFFICE_PATIENCE, listen.into(), None).await?;
+    let url = office.url().to_owned();
+    tokio::spawn(office.serve(stop.clone()));
     introduce(cluster, narrator).await?;
+    visitor::invite(cluster, &url, narrator).await?;
     let mut tables = JoinSet::new();
     for name in ["N2", "S2"] {
         tables.spawn(deal_until(dealer(cluster, name)?, stop.clone()));
@@ -85,7 +96,7 @@ async fn tell(
     if !stop.is_cancelled() {
         story::hit_while_cut_off(cluster, [&mut south, &mut north], narrator).await?;
         if endless {
-            visitor::invite(cluster, narrator).await?;
+            visitor::invite(cluster, &url, narrator).await?;
         }
         narrator.say(if endless {
             "The tables play on until Ctrl-C."
@@ -117,7 +128,7 @@ async fn introduce(cluster: &Cluster, narrator: Narrator) -> anyhow::Result<()> 
         narrator
             .detail(format_args!("{} in pit {} deals {}", table.name, table.pit, table.base_game));
     }
-    visitor::invite(cluster, narrator).await
+    Ok(())
 }
 
 fn dealer(cluster: &Cluster, name: &str) -> anyhow::Result<Dealer> {

@@ -16,12 +16,13 @@ pub fn owns(link: &LinkName) -> bool {
 }
 
 /// The overview is a follower's, since the story kills the leader.
-pub async fn invite(cluster: &Cluster, narrator: Narrator) -> anyhow::Result<()> {
-    let page = |page: &str, table: &str| {
+pub async fn invite(cluster: &Cluster, office: &str, narrator: Narrator) -> anyhow::Result<()> {
+    let agent_of = |table: &str| {
         let agent = cluster.agents.get(cluster.pit_of(&table.parse()?)?);
-        let address = agent.and_then(Process::address).context("an agent is not running")?;
-        anyhow::Ok(format!("http://{address}/{page}?table={table}"))
+        agent.and_then(Process::address).context("an agent is not running")
     };
+    let page =
+        |page, table| anyhow::Ok(format!("http://{}/{page}?table={table}", agent_of(table)?));
     let leader = cluster.leader().await?;
     let mut followers = cluster.nodes.iter().filter(|(id, _)| **id != leader);
     let overview = followers.find_map(|(_, node)| node.ready()?.pages);
@@ -32,6 +33,9 @@ pub async fn invite(cluster: &Cluster, narrator: Narrator) -> anyhow::Result<()>
         ("your display", page("display", TABLE)?),
         ("supervisor card", format!("{} (paste it to swipe)", cluster.supervisor.expose())),
         ("a busy display", page("display", "S1")?),
+        ("a pit's sign", format!("http://{}/sign", agent_of("N1")?)),
+        ("back office", office.to_owned()),
+        ("executive card", cluster.executive.expose().to_owned()),
         ("floor overview", format!("http://{}/", overview.context("no node has an overview")?)),
     ] {
         narrator.detail(format_args!("{what:16} {how}"));

@@ -1,0 +1,37 @@
+//! The pages, which are built into the binary. They are one document, whose path picks the view.
+
+use pitlink_web::{Asset, assets};
+
+pub(super) const PAGES: &[Asset] = assets![
+    "/" => "office/index.html",
+    "/wins" => "office/index.html",
+    "/win" => "office/index.html",
+    "/slip" => "office/index.html",
+    "/correct" => "office/index.html",
+    "/reports" => "office/index.html",
+    "/staff" => "office/index.html",
+    "/floor" => "office/index.html",
+    "/restore" => "office/index.html",
+    "/office/bars.js" => "office/bars.js",
+    "/office/context.js" => "office/context.js",
+    "/office/correct.js" => "office/correct.js",
+    "/office/deeds.js" => "office/deeds.js",
+    "/office/effect.js" => "office/effect.js",
+    "/office/floor.js" => "office/floor.js",
+    "/office/forms.js" => "office/forms.js",
+    "/office/hits.js" => "office/hits.js",
+    "/office/main.js" => "office/main.js",
+    "/office/needs.js" => "office/needs.js",
+    "/office/print.css" => "office/print.css",
+    "/office/reports.js" => "office/reports.js",
+    "/office/restore.js" => "office/restore.js",
+    "/office/signing.js" => "office/signing.js",
+    "/office/slip.js" => "office/slip.js",
+    "/office/staff.js" => "office/staff.js",
+    "/office/status.js" => "office/status.js",
+    "/office/style.css" => "office/style.css",
+    "/office/tables.js" => "office/tables.js",
+    "/office/today.js" => "office/today.js",
+    "/office/win.js" => "office/win.js",
+    "/office/wins.js" => "office/wins.js",
+];
