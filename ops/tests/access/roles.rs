@@ -50,6 +50,7 @@ const RIGHTS: &[(&str, &[Caller])] = &[
     ("OperatorService/ListMeters", READERS),
     ("OperatorService/ListStaff", READERS),
     ("OperatorService/ReadJournal", READERS),
+    ("OperatorService/Rehearse", &[Operator]),
     ("OperatorService/Submit", &[Operator]),
     ("PeerService/Abdicate", &[Member]),
     ("PeerService/Append", &[Member]),

@@ -1,17 +1,16 @@
 //! What a person does with a page: look, touch and type.
 
-use std::fs::File;
-use std::io::Write;
-use std::path::Path;
-use std::process::{Command, Stdio};
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
+use base64::prelude::{BASE64_STANDARD, Engine};
 use pitlink::local::until;
 use serde_json::{Value, json};
 
 use crate::driver::Driver;
 
 pub const LANDSCAPE: [u32; 2] = [1280, 800];
+pub const SMALL: [u32; 2] = [1024, 600];
 pub const PORTRAIT: [u32; 2] = [800, 1280];
 pub const ENTER: &str = "\u{e007}";
 pub const ARROW_DOWN: &str = "\u{e015}";
@@ -27,6 +26,35 @@ const TARGET: &str = "
 const TEXTS: &str = "
     const shown = [...document.querySelectorAll(arguments[0])].filter((it) => it.checkVisibility());
     return shown.map((it) => it.innerText.replace(/\\s+/g, ' ').trim());";
+
+/// Those that match and are cut off by the screen's edge or by a box that scrolls, or are covered.
+const OUT_OF_SIGHT: &str = "
+    return [...document.querySelectorAll(arguments[0])].filter((it) => {
+        const {left, right, top, bottom} = it.getBoundingClientRect();
+        const [x, y] = [(left + right) / 2, (top + bottom) / 2];
+        const points = [[x, top + 3], [x, bottom - 3], [left + 3, y], [right - 3, y]];
+        return !points.every((point) => it.contains(document.elementFromPoint(...point)));
+    }).map((it) => it.textContent);";
+const AXE: &str = "
+    return axe.run().then(({violations, passes}) => [passes.length, violations.flatMap(({id, nodes}) =>
+        nodes.map(({target, failureSummary}) => `${id} at ${target}: ${failureSummary}`))]);";
+/// Set to axe-core's script where the tools' usual folder is out of reach.
+pub const AXE_FILE: &str = "PITLINK_AXE";
+
+/// As `web/page-tools.sh` installs it.
+pub fn axe_file() -> PathBuf {
+    let named = |name| std::env::var_os(name).map(PathBuf::from);
+    named(AXE_FILE).unwrap_or_else(|| {
+        let cache = named("XDG_CACHE_HOME").or(named("HOME").map(|home| home.join(".cache")));
+        cache.unwrap().join("pitlink/page-tools/node_modules/axe-core/axe.min.js")
+    })
+}
+
+fn keep(name: &str, bytes: &[u8]) {
+    if let Some(dir) = std::env::var_os("PITLINK_SCREENSHOTS") {
+        std::fs::write(Path::new(&dir).join(name), bytes).unwrap();
+    }
+}
 
 pub struct Browser(Driver);
 
@@ -120,7 +148,8 @@ impl Browser {
 
     /// Presses a key once the button that shows it can be pressed.
     pub async fn press(&self, key: &str) {
-        self.target(&format!("[aria-keyshortcuts='{key}' i]")).await;
+        let front = ":is(dialog[open], body:not(:has(dialog[open])))";
+        self.target(&format!("{front} [aria-keyshortcuts='{key}' i]")).await;
         self.type_in(key).await;
     }
 
@@ -143,20 +172,72 @@ impl Browser {
         log.as_array().unwrap().iter().filter(|it| it["source"] != "network").cloned().collect()
     }
 
-    /// Checks that the page has met no error and fits its screen's width, and saves a picture of it
-    /// if `PITLINK_SCREENSHOTS` names a folder.
+    /// Puts text in a field, or chooses the option that has this text.
+    pub async fn fill(&self, selector: &str, text: &str) {
+        self.target(selector).await;
+        let script = format!(
+            "const field = document.querySelector(arguments[0]), text = {};
+             field.value = field.options ? [...field.options].find((it) => it.text === text).value : text;
+             field.dispatchEvent(new Event('input', {{bubbles: true}}));",
+            json!(text)
+        );
+        self.run(&script, selector).await.unwrap();
+    }
+
+    pub async fn choose_file(&self, selector: &str, file: &Path) {
+        self.target(selector).await;
+        let found =
+            self.0.post("/element", json!({"using": "css selector", "value": selector})).await;
+        let found = found.unwrap();
+        let id = found.as_object().unwrap().values().next().unwrap().as_str().unwrap();
+        self.0.post(&format!("/element/{id}/value"), json!({"text": file})).await.unwrap();
+    }
+
+    pub async fn save_downloads_in(&self, dir: &Path) {
+        let behavior = json!({"behavior": "allow", "downloadPath": dir});
+        self.0.devtools("Page.setDownloadBehavior", behavior).await;
+    }
+
+    /// Checks that so many elements match, and that all of each can be seen without scrolling.
+    pub async fn sees_whole(&self, selector: &str, count: usize) {
+        self.until_texts(selector, &format!("{count} of them"), |shown| shown.len() == count).await;
+        assert_eq!(self.run(OUT_OF_SIGHT, selector).await.unwrap(), json!([]), "{selector}");
+    }
+
+    /// Prints the page on paper of this many inches, and gives the text of each sheet, with a line of
+    /// the paper for a line. Text that runs off the paper is not in it.
+    pub async fn print(&self, name: &str, [width, height]: [f64; 2]) -> Vec<String> {
+        let paper = json!({"paperWidth": width, "paperHeight": height, "preferCSSPageSize": false});
+        let printed = self.0.devtools("Page.printToPDF", paper).await;
+        let pdf = BASE64_STANDARD.decode(printed["data"].as_str().unwrap()).unwrap();
+        keep(&format!("{name}.pdf"), &pdf);
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, pdf).unwrap();
+        let mut reader = tokio::process::Command::new("pdftotext");
+        let text = pitlink_harness::succeed(reader.arg("-layout").arg(file.path()).arg("-")).await;
+        text.unwrap().split_terminator('\u{c}').map(str::to_owned).collect()
+    }
+
+    /// Checks that the page has met no error, fits its screen's width and has no fault that axe-core
+    /// finds, and saves a picture of it if `PITLINK_SCREENSHOTS` names a folder.
     pub async fn inspect(&self, name: &str) {
-        if let Some(dir) = std::env::var_os("PITLINK_SCREENSHOTS") {
+        if std::env::var_os("PITLINK_SCREENSHOTS").is_some() {
             let picture = self.0.devtools("Page.captureScreenshot", json!({})).await;
-            let png = File::create(Path::new(&dir).join(format!("{name}.png"))).unwrap();
-            let decoder =
-                Command::new("base64").arg("-d").stdin(Stdio::piped()).stdout(png).spawn();
-            let (mut decoder, text) = (decoder.unwrap(), picture["data"].as_str().unwrap());
-            decoder.stdin.take().unwrap().write_all(text.as_bytes()).unwrap();
-            assert!(decoder.wait().unwrap().success());
+            keep(
+                &format!("{name}.png"),
+                &BASE64_STANDARD.decode(picture["data"].as_str().unwrap()).unwrap(),
+            );
         }
         assert_eq!(self.errors().await, Vec::<Value>::new(), "{name}");
         let fits = self.run("return document.documentElement.scrollWidth <= innerWidth", "").await;
         assert_eq!(fits.unwrap(), true, "{name} is wider than its screen");
+
+        if self.run("return 'axe' in window", "").await.unwrap() == false {
+            let script = std::fs::read_to_string(axe_file()).expect("run web/page-tools.sh first");
+            self.0.devtools("Runtime.evaluate", json!({"expression": script})).await;
+        }
+        let (passed, faults): (usize, Vec<String>) =
+            serde_json::from_value(self.run(AXE, "").await.unwrap()).unwrap();
+        assert!(passed > 0 && faults.is_empty(), "{name}:\n{}", faults.join("\n"));
     }
 }

@@ -53,7 +53,9 @@ async fn two_meter_winners_are_dealt_by_touch_and_paid_from_the_right() {
     browser.says(".facts", "100% of $45,000.72").await;
     browser.says(".check", "camera").await;
     browser.says(".check", "tax form").await;
-    browser.reads(".signatures p", &["Player", "Dealer", "Supervisor", "Surveillance"]).await;
+    browser
+        .reads(".signatures p", &["Player", "Dealer", "Supervisor", "Cage", "Surveillance"])
+        .await;
     browser.resize(PORTRAIT).await;
     browser.inspect("slip").await;
     browser.tap("#back").await;
@@ -104,10 +106,12 @@ async fn keys_alone_deal_two_winners_withdraw_a_third_and_reject_a_fourth() {
     browser.press("x").await;
     browser.says("#hits h2", "ENDED").await;
 
+    browser.press("l").await;
+    browser.reads(".lit", &["1", "2", "4", "7"]).await;
     browser.press("s").await;
     browser.says("#hits h2", "ROUND 2").await;
     browser.press("v").await;
-    browser.says("#matter", "Void this round?").await;
+    browser.says("#matter", "Void round 2?").await;
     browser.inspect("console-void").await;
     browser.type_in(&format!("{card}{ENTER}")).await;
     browser.says("#hits h2", "VOIDED").await;
@@ -190,11 +194,11 @@ async fn a_swipe_counts_wherever_the_focus_is_and_stays_out_of_the_reason() {
     let (_turn, casino, browser) = open(|_| {}).await;
     browser.visit(&page(&casino, "console", "N1")).await;
     let swipe = format!(";{}?{ENTER}", casino.supervisor.expose());
-    for (round, focus) in [(1, "#matter h1"), (2, "#reason")] {
+    for (round, focus) in [(1, "#matter h2"), (2, "#reason")] {
         casino.play("N1 start 1").await;
         browser.says("#hits h2", &format!("ROUND {round}")).await;
         browser.tap("#void").await;
-        browser.says("#matter", "Void this round?").await;
+        browser.says("#matter", &format!("Void round {round}?")).await;
         let script = "document.getElementById('reason').value = arguments[0];
                       return document.querySelector('[type=password]');";
         assert!(browser.run(script, &format!("misdeal {round}")).await.unwrap().is_null());

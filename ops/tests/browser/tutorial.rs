@@ -10,7 +10,7 @@ use pitlink_harness::{manual, within};
 use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader, Lines};
 use tokio::process::{Child, ChildStdout, Command};
 
-use crate::browser::Browser;
+use crate::browser::{AXE_FILE, Browser, axe_file};
 use crate::venue::TURN;
 
 const NAMESPACES: &str = "--user --map-root-user --net --mount --pid --kill-child --mount-proc";
@@ -45,6 +45,7 @@ async fn the_tutorial_works_as_written() {
     inside.arg(std::env::current_exe().unwrap());
     inside.args(["--exact", "tutorial::the_tutorial_works_as_written"]);
     inside.env_clear().env("PATH", std::env::var("PATH").unwrap() + ":/usr/sbin:/sbin");
+    inside.env(AXE_FILE, axe_file());
     inside.env("HOME", folder.path()).env(FOLDER, folder.path()).kill_on_drop(true);
     let output = within(TIME_MAX, async { Ok(inside.output().await?) }).await.unwrap();
     let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();

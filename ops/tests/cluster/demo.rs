@@ -48,6 +48,15 @@ async fn the_whole_story_ends_in_balanced_books_at_ctrl_c() {
     };
     let address = word_after("your console").split('/').nth(2).unwrap().parse().unwrap();
     let card = CardToken::new(&word_after("supervisor card")).unwrap();
+    let office = word_after("back office");
+    let (office, token) = office.split_once("/#token=").unwrap();
+    let sign = word_after("a pit's sign").replace("/sign", "/v1/sign");
+    for url in [format!("{office}/v1/office"), sign] {
+        let mut curl = tokio::process::Command::new("curl");
+        let authorization = format!("Authorization: Bearer {token}");
+        curl.args(["--fail", "--noproxy", "*", "--max-time", "60", "-H", &authorization, &url]);
+        pitlink_harness::succeed(&mut curl).await.unwrap();
+    }
 
     // The visitor wins with the printed card, then walks away from an undecided hit.
     let (console, table, seat) =
