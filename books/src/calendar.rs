@@ -56,7 +56,10 @@ impl Calendar {
     /// repeat it, the day starts at the first.
     pub fn start_of(&self, date: Date) -> anyhow::Result<jiff::Timestamp> {
         let local = date.at(self.start_hour, 0, 0, 0);
-        Ok(self.zone.to_ambiguous_timestamp(local).compatible()?)
+        let start = self.zone.to_ambiguous_timestamp(local).compatible();
+        start.map_err(|_| {
+            Usage(format!("{date} is beyond the calendar; choose a nearer day")).into()
+        })
     }
 
     pub fn day_of(&self, moment: jiff::Timestamp) -> anyhow::Result<Date> {

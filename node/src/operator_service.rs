@@ -126,7 +126,8 @@ impl OperatorService for State {
         let (before, limit) = (before.map(HitId), page(limit));
         self.catch_up().await?;
         let ledger = self.replica.ledger().await;
-        let reopened = ledger.supplement().reopened.0;
+        let closed = ledger.head().reconciling.then(|| ledger.head().position.next());
+        let reopened = closed.unwrap_or(ledger.supplement().reopened).0;
         let (hits, annexes) = if unsettled || owed {
             let mut hits: Vec<_> = match owed {
                 true => ledger.open_dues().map(|(hit, _)| hit).filter(|_| !unsettled).collect(),

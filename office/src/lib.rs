@@ -16,6 +16,7 @@ pub mod deed;
 pub mod drill;
 pub mod dues;
 pub mod hit_record;
+pub mod instruction;
 pub mod jackpots;
 mod journal;
 pub mod members;

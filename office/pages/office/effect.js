@@ -11,9 +11,12 @@ import { table } from "./tables.js";
  * @import {Deed} from "./deeds.js"
  * @import {Hit} from "./hits.js"
  * @typedef {{amount: string, reserve: string, house: string, seeds: string}} Books
- * @typedef {{refusal: {message: string} | null, hits: Hit[], accounts: {account: string, before: Books, after: Books}[]}} Effect
- * @typedef {{position: number, hit: Hit | null}} Done
+ * @typedef {{refusal: {message: string} | null, hits: Hit[], accounts: {account: string, before: Books, after: Books}[], payment_in_doubt: boolean}} Effect
+ * @typedef {{position: number, hit: Hit | null, instruction?: {kind: string, words: string}}} Done
  */
+
+const IN_DOUBT =
+  "The books may have lost an earlier payment of this award. Check the records of the cage and the pit first. If they show one, record it all the same and give nothing. It takes an executive and a reason.";
 
 /** @param {NonNullable<Hit["payment"]>} payment */
 function handover({ amount, withheld, method }) {
@@ -37,9 +40,11 @@ const hitLines = (hits) =>
  * @param {Deed} deed
  * @param {Effect} effect
  */
-export function effectOf({ action }, { hits, accounts }) {
+export function effectOf({ action }, { hits, accounts, payment_in_doubt: inDoubt }) {
   const heading = box("h3", "If it is signed now");
   const payment = action === "pay" && hits[0]?.payment;
+  if (payment && inDoubt)
+    return [heading, box("p.bad", IN_DOUBT), box("p", `It records ${handover(payment)}.`)];
   if (payment)
     return [heading, box("p", `The player will get ${handover(payment)}. No meter moves.`)];
   const parts = /** @type {const} */ ([
@@ -66,16 +71,14 @@ export function effectOf({ action }, { hits, accounts }) {
   ];
 }
 
-/**
- * @param {Deed} deed
- * @param {Done} done
- */
-export function outcomeOf({ action }, { position, hit }) {
+/** @param {Done} done */
+export function outcomeOf({ position, hit, instruction }) {
   const recorded = box("p.good", `Done: journal entry ${position}.`);
-  const payment = action === "pay" && hit?.payment;
-  if (!payment) return [recorded, ...hitLines(hit ? [hit] : [])];
+  if (!instruction) return [recorded, ...hitLines(hit ? [hit] : [])];
+  const payment = instruction.kind === "hand-over" && hit?.payment;
+  if (!payment) return [box("p.handover.bad", instruction.words), recorded];
   return [
-    box("p.handover", `Hand over ${handover(payment)}.`),
+    box("p.handover", instruction.words),
     box(
       "p",
       `Recorded by ${payment.by} at ${counterOf(payment)}, ${when(payment.at)}. That person hands it over, once.`,

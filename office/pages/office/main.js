@@ -10,6 +10,7 @@ import { listenForDeeds } from "./signing.js";
 import { slip } from "./slip.js";
 import { staff } from "./staff.js";
 import { today } from "./today.js";
+import { showUnanswered } from "./unanswered.js";
 import { win } from "./win.js";
 import { wins } from "./wins.js";
 
@@ -49,6 +50,6 @@ if (page) {
         element("a", { href, "aria-current": href === here && "page" }, name),
       ),
     );
-    await page.view();
+    await Promise.all([page.view(), showUnanswered()]);
   });
 }

@@ -9,12 +9,15 @@ import { explain, get, post } from "./context.js";
 import { KINDS } from "./deeds.js";
 import { effectOf, outcomeOf } from "./effect.js";
 import { valuesOf } from "./forms.js";
+import { remember, settle, showUnanswered } from "./unanswered.js";
 
 /**
  * @import {Deed, Field} from "./deeds.js"
  * @typedef {object} Signing
  * @property {Deed} given
+ * @property {string} what In words.
  * @property {Field[]} fields
+ * @property {number} turn It rises whenever a rehearsal in hand is no longer wanted.
  * @property {Deed | null} shown The deed whose effect is on the screen.
  * @property {string} request Its id, under which it acts once however often it is sent.
  * @property {boolean} busy
@@ -57,13 +60,11 @@ function open(given, subject) {
   const kind = KINDS[given.action];
   if (!kind) return;
   const fields = kind.fields().filter(({ name }) => !(name in given));
-  signing = { given, fields, shown: null, request: drawId(), busy: false };
+  const what = subject ? `${kind.title} (${subject})` : kind.title;
+  signing = { given, what, fields, turn: 0, shown: null, request: drawId(), busy: false };
   paint("deed", kind.title);
   paint("advice", subject && box("p.subject", subject), box("p.quiet", kind.advice));
   byId("fields").replaceChildren(...fields.map((field) => field.control()));
-  reason.required = given.action !== "pay";
-  paint("why", `Reason, for the journal${reason.required ? "" : " (needed after a restore)"}`);
-  paint("whose", `Swipe ${kind.supervisor ? "a supervisor’s or " : ""}an executive’s card`);
   paint("send", kind.title);
   forget();
   dialog.showModal();
@@ -71,7 +72,7 @@ function open(given, subject) {
 }
 
 function forget() {
-  if (signing) signing.shown = null;
+  if (signing) Object.assign(signing, { shown: null, turn: signing.turn + 1 });
   paint("effect");
   paint("swipe-refusal");
   goTo("details");
@@ -86,22 +87,36 @@ function deedOf({ given, fields }) {
   };
 }
 
+/**
+ * @param {Deed} deed
+ * @param {boolean} inDoubt
+ */
+function askFor({ action }, inDoubt) {
+  const lowest = KINDS[action]?.supervisor && !inDoubt ? "a supervisor’s or " : "";
+  reason.required = action !== "pay" || inDoubt;
+  paint("why", `Reason, for the journal${reason.required ? "" : " (optional)"}`);
+  paint("whose", `Swipe ${lowest}an executive’s card`);
+}
+
 async function rehearse() {
   const own = signing;
   if (!own) return;
   forget();
+  const { turn } = own;
+  const wanted = () => own === signing && turn === own.turn;
   try {
-    const [deed, asked] = [deedOf(own), JSON.stringify(valuesOf(details))];
+    const deed = deedOf(own);
     const effect = /** @type {import("./effect.js").Effect} */ (await post("rehearsals", deed));
-    if (own !== signing || asked !== JSON.stringify(valuesOf(details))) return;
+    if (!wanted()) return;
     if (effect.refusal)
       return paint("swipe-refusal", `It would be refused: ${effect.refusal.message}`);
     Object.assign(own, { shown: deed, request: drawId() });
     paint("effect", ...effectOf(deed, effect));
+    askFor(deed, effect.payment_in_doubt);
     goTo("swipe");
     (reason.required && !reason.value ? reason : card).focus();
   } catch (error) {
-    if (own === signing) paint("swipe-refusal", explain(error));
+    if (wanted()) paint("swipe-refusal", explain(error));
   }
 }
 
@@ -116,8 +131,9 @@ async function recover(own, error) {
     refused && (await get("request", { id: own.request }).catch(() => null))
   );
   if (own !== signing) return;
-  if (fate?.refusal) own.request = drawId();
   const unsure = !fate?.refusal && (!refused || reason.readOnly);
+  if (!unsure) settle(own.request);
+  if (fate?.refusal) own.request = drawId();
   goTo(unsure ? "unsure" : "swipe");
   paint("swipe-refusal", explain(error), unsure && `\n${UNKNOWN}`);
   card.focus();
@@ -132,6 +148,7 @@ async function send() {
   own.busy = details.inert = true;
   byId("close").toggleAttribute("disabled", true);
   try {
+    remember(own.request, own.what);
     const done = await post("requests", {
       deed,
       card: token,
@@ -139,8 +156,9 @@ async function send() {
       request: own.request,
     });
     own.shown = null;
+    settle(own.request);
     paint("swipe-refusal");
-    paint("effect", ...outcomeOf(deed, /** @type {import("./effect.js").Done} */ (done)));
+    paint("effect", ...outcomeOf(/** @type {import("./effect.js").Done} */ (done)));
     goTo("done");
   } catch (error) {
     await recover(own, error);
@@ -175,6 +193,7 @@ export function listenForDeeds(refresh) {
     signing = null;
     swipe.reset();
     refresh();
+    showUnanswered();
   });
   catchSwipes(dialog, card);
 }

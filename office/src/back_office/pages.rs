@@ -32,6 +32,7 @@ pub(super) const PAGES: &[Asset] = assets![
     "/office/style.css" => "office/style.css",
     "/office/tables.js" => "office/tables.js",
     "/office/today.js" => "office/today.js",
+    "/office/unanswered.js" => "office/unanswered.js",
     "/office/win.js" => "office/win.js",
     "/office/wins.js" => "office/wins.js",
 ];

@@ -187,7 +187,7 @@ pub(super) async fn wins(State(desk): Shared, Parameters(it): Parameters<Sought>
     let start =
         |date: Option<Date>| date.map(|date| calendar.start_of(date).map(stamp)).transpose();
     let (from, to) = Days { from: it.from, to: it.to }.typed()?;
-    let after = to.map(|date| date.tomorrow()).transpose().map_err(anyhow::Error::from)?;
+    let after = to.map(|date| date.tomorrow().unwrap_or(date));
     let sought = Search {
         filter: Filter { unsettled: false, jackpots: it.jackpots, table: it.table, link: it.link },
         flagged: it.flagged,

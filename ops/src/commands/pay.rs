@@ -66,9 +66,6 @@ pub async fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
 impl Print for Paid {
     fn print(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.print(f)?;
-        self.0.hit.iter().flat_map(|hit| &hit.payment).try_for_each(|payment| {
-            let Handover { method, withheld, .. } = payment.handover;
-            write!(f, "\n\nHand over {} by {method}.", (payment.amount - withheld).dollars())
-        })
+        self.0.instruction.iter().try_for_each(|it| write!(f, "\n\n{}", it.words))
     }
 }

@@ -21,7 +21,8 @@ async fn an_award_is_recorded_with_its_tax_and_a_screen_that_comes_second_is_tol
     browser.tap("#card").await;
     browser.inspect("console-payment").await;
     browser.swipe(casino.supervisor.expose()).await;
-    browser.reads(".words", &["Pay $5,000.04", "Paid $45,000.36"]).await;
+    browser.reads(".words", &["Pay $5,000.04", "Paid $34,200.27 net"]).await;
+    browser.says(".notes", "$45,000.36 less $10,800.09 withheld").await;
     let listed = casino.run("report payments --from 2020-01-01").await.ok();
     assert_eq!(
         [&listed["rows"][0]["method"], &listed["rows"][0]["withheld"]],

@@ -33,7 +33,7 @@ export function payment(table, id) {
     round: hit.round,
     show: () => ({
       heading: `Seat ${seatName(hit)}: ${dollars(amount)}`,
-      body: [box("p", "Hand it over only when the list says Paid, under your own name.")],
+      body: [box("p", "Hand over what the list then shows as Paid, under your own name.")],
       options: [box("div.row", ...METHODS.map(choice))],
       field: hit.flags.tax_form && "tax",
       send: "Record payment",

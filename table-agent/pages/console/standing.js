@@ -1,6 +1,6 @@
 // Where a hit stands, in the words that a dealer acts on. Only an order to pay begins with "Pay".
 
-import { dollars } from "../shared/money.js";
+import { cents, dollars } from "../shared/money.js";
 import { clock, counterOf, seatName } from "../shared/words.js";
 import { feed } from "../table/state.js";
 import { holdText } from "../table/titles.js";
@@ -17,8 +17,16 @@ export function standing(table, hit) {
     return { tone: "bad", words: `Backed out: ${dollars(hit.owed_back)} is owed back` };
   }
   if (payment && !hit.owed) {
-    const note = `${record} It is handed over once, by whoever recorded it.`;
-    return { tone: "quiet", words: `Paid ${dollars(payment.amount)}`, note };
+    const { amount, withheld } = payment;
+    const taxed = cents(withheld) > 0n;
+    const notes = [
+      hit.payments.length > 1 && "A top-up.",
+      taxed && `${dollars(amount)} less ${dollars(withheld)} withheld.`,
+      record,
+      "It is handed over once, by whoever recorded it.",
+    ];
+    const words = `Paid ${dollars(cents(amount) - cents(withheld))}${taxed ? " net" : ""}`;
+    return { tone: "quiet", words, note: notes.filter(Boolean).join(" ") };
   }
   if (hit.doubt) {
     const paid = hit.doubt.paid

@@ -41,14 +41,21 @@ const blank = () => box("span.blank");
 /** @param {string[]} amounts */
 const sum = (amounts) => amounts.reduce((total, amount) => total + cents(amount), 0n);
 
+/** @param {Slip} slip */
+function toppedUp({ amount, payments, owed }) {
+  const more = sum(payments.map((payment) => payment.amount)) + cents(owed ?? "0") - cents(amount);
+  return more > 0n ? more : 0n;
+}
+
 /**
  * What is handed over. Until a payment is recorded the cage writes it in.
  * @param {Slip} slip
  */
-function settlement({ amount, payments, owed }) {
+function settlement(slip) {
+  const { amount, payments, owed } = slip;
   const paid = sum(payments.map((payment) => payment.amount));
   const withheld = sum(payments.map((payment) => payment.withheld));
-  const topUps = paid + cents(owed ?? "0") - cents(amount);
+  const topUps = toppedUp(slip);
   return facts([
     ["Win", dollars(amount)],
     ["Topped up", topUps > 0n && dollars(topUps)],
@@ -80,7 +87,7 @@ export function slipOf(slip) {
   );
   const signers = ["Player", "Dealer", "Supervisor", "Cage"];
   if (flags.camera) signers.push("Surveillance");
-  const short = cents(slip.shortfall ?? "0");
+  const short = cents(slip.shortfall ?? "0") - toppedUp(slip);
   return [
     box(
       "header",

@@ -97,6 +97,8 @@ async fn names_and_reasons_stay_text_and_a_dead_cluster_is_said_to_be() {
         ("/win?hit=x", "cannot be read"),
         ("/wins?at_least=lots", "lots"),
         ("/reports?from=2026-02-30", "no such day"),
+        ("/reports?from=9999-12-31&to=9999-12-31", "beyond the calendar"),
+        ("/wins?to=9999-12-31", "beyond the calendar"),
         ("/reports?report=constructor", "unknown variant"),
     ] {
         office.visit(&browser, path).await;

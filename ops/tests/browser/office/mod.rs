@@ -3,6 +3,7 @@
 mod access;
 mod books;
 mod managing;
+mod repeats;
 mod signing;
 
 use std::path::Path;

@@ -6,7 +6,7 @@ use super::{Office, sign, sign_and_close};
 use crate::venue::open;
 
 /// The next request to change the books is carried out, and its answer lost.
-const LOSE_AN_ANSWER: &str = "
+pub const LOSE_AN_ANSWER: &str = "
     const real = fetch;
     window.fetch = async (path, options) => {
         const response = await real(path, options);
