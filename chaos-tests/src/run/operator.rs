@@ -45,7 +45,13 @@ pub async fn renew_a_certificate(rig: &Rig, whim: &mut StdRng) {
         return;
     };
     let home = Home { dir: rig.layout.dir().to_owned() };
-    match renew(&home, &[machine.process.config().to_owned()], CERTIFICATE_VALIDITY, Trust::Keep) {
+    match renew(
+        &home,
+        &[machine.process.config().to_owned()],
+        CERTIFICATE_VALIDITY,
+        Trust::Keep,
+        &Default::default(),
+    ) {
         Ok(_) => rig.recorder.with(|history| history.certificates_renewed += 1),
         Err(error) => rig.recorder.incident(Incident::Process(format!("a renewal: {error:#}"))),
     }

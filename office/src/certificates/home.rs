@@ -1,9 +1,10 @@
 //! The folder that `pitlink init` made, which holds the authority and gets each new folder.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
-use pitlink_proto::tls::{Authority, Certificate, Register, TlsFiles};
+use pitlink_proto::tls::{Authority, Certificate, Host, Register, Role, TlsFiles};
 
 pub struct Home {
     pub dir: PathBuf,
@@ -21,6 +22,13 @@ impl Home {
     /// Needs no key.
     pub fn issued(&self) -> anyhow::Result<Vec<Certificate>> {
         Ok(Register::beside(&self.authority_certificate()).list()?)
+    }
+
+    /// Those of the last certificate that this holder was issued.
+    pub fn latest_hosts(&self, role: &Role) -> anyhow::Result<BTreeSet<Host>> {
+        let register = Register::beside(&self.authority_certificate());
+        let latest = register.list()?.into_iter().rfind(|it| it.identity.role == *role);
+        Ok(latest.map(|it| register.hosts(&it.serial)).transpose()?.unwrap_or_default())
     }
 
     fn authority_certificate(&self) -> PathBuf {

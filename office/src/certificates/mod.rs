@@ -15,7 +15,7 @@ use serde::Serialize;
 
 pub use self::home::{Home, ensure_unused, usual_files};
 pub use self::list::{Line, Listing, State, list};
-pub use self::renew::{Renewal, Renewals, Trust, renew};
+pub use self::renew::{HostChanges, Renewal, Renewals, Trust, renew};
 pub use self::revoke::{Revoked, Target, revoke};
 
 #[derive(Serialize)]

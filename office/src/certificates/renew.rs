@@ -10,7 +10,8 @@ use std::time::Duration;
 
 use anyhow::{Context, bail};
 use pitlink_floor::config_file;
-use pitlink_proto::tls::{Certificate, TlsFiles};
+use pitlink_proto::tls::{Certificate, Host, Role, TlsFiles};
+use pitlink_rules::Usage;
 use serde::{Deserialize, Serialize};
 
 use super::{Home, Summary, usual_files};
@@ -25,6 +26,13 @@ pub enum Trust {
     Replace,
 }
 
+/// To the names and addresses of the nodes among the holders.
+#[derive(Clone, Debug, Default)]
+pub struct HostChanges {
+    pub add: Vec<Host>,
+    pub drop: Vec<Host>,
+}
+
 #[derive(Serialize)]
 pub struct Renewals {
     pub renewed: Vec<Renewal>,
@@ -35,6 +43,7 @@ pub struct Renewal {
     #[serde(flatten)]
     pub certificate: Summary,
     pub previous_serial: String,
+    pub hosts: Vec<String>,
 }
 
 /// What the three kinds of configuration file have in common.
@@ -49,26 +58,43 @@ pub fn renew(
     holders: &[PathBuf],
     validity: Duration,
     trust: Trust,
+    changes: &HostChanges,
 ) -> anyhow::Result<Renewals> {
     let (authority, mut ready) = (home.authority()?, Vec::new());
-    for holder in holders {
+    let olds = holders.iter().map(|holder| {
         let files = files_of(holder)?;
-        let old = Certificate::read(&files.certificate)?;
+        let hosts = Host::all_in(&files.certificate);
+        anyhow::Ok((holder, Certificate::read(&files.certificate)?, hosts?, files))
+    });
+    let olds = olds.collect::<anyhow::Result<Vec<_>>>()?;
+    let is_node = |old: &Certificate| matches!(old.identity.role, Role::Node(_));
+    let nodes = || olds.iter().filter(|(_, old, ..)| is_node(old)).map(|(_, _, hosts, _)| hosts);
+    if !changes.add.is_empty() && nodes().next().is_none() {
+        bail!(Usage("only a node's certificate takes a host, and none of these is one".into()));
+    }
+    if let Some(host) = changes.drop.iter().find(|it| nodes().all(|hosts| !hosts.contains(it))) {
+        bail!(Usage(format!("none of these nodes has the host {host}")));
+    }
+    for (holder, old, mut hosts, files) in olds {
+        if is_node(&old) {
+            hosts.retain(|host| !changes.drop.contains(host));
+            hosts.extend(changes.add.iter().cloned());
+        }
         let cluster = &old.identity.cluster;
         if let Some(other) = authority.cluster().filter(|other| *other != cluster) {
             bail!("{} is of cluster {cluster}, and the authority of {other}", holder.display());
         }
-        let issued = authority.issue(&old.identity, validity)?;
+        let issued = authority.issue_for(&old.identity, &hosts, validity)?;
         if trust == Trust::Keep {
             issued.check_against(&files).context(
                 "the holder would not take the new certificate. Add this authority's ca.pem \
                      to every ca.pem first",
             )?;
         }
-        ready.push((files, old, issued));
+        ready.push((files, old, issued, hosts));
     }
     let mut renewed = Vec::new();
-    for (files, old, issued) in ready {
+    for (files, old, issued, hosts) in ready {
         let owner = std::fs::metadata(&files.key).or_else(|_| files.certificate.metadata())?;
         match trust {
             Trust::Replace => issued.write(&files)?,
@@ -82,7 +108,8 @@ pub fn renew(
             }
         }
         let previous_serial = old.serial.to_string();
-        renewed.push(Renewal { certificate: Summary::from(&issued), previous_serial });
+        let hosts = hosts.iter().map(Host::to_string).collect();
+        renewed.push(Renewal { certificate: Summary::from(&issued), previous_serial, hosts });
     }
     Ok(Renewals { renewed })
 }

@@ -1,5 +1,6 @@
 //! A folder for a new holder of a certificate. It needs the authority's key, and no cluster.
 
+use std::collections::BTreeSet;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -9,14 +10,14 @@ use pitlink_floor::config_file;
 use pitlink_ledger::{NodeId, PitName, UserName};
 use pitlink_office::certificates::{Home, Summary, ensure_unused, usual_files};
 use pitlink_office::client::{ClientConfig, Connect};
-use pitlink_proto::tls::{Certificate, Identity, Role};
+use pitlink_proto::tls::{Certificate, Host, Identity, Role};
 use pitlink_rules::Usage;
 use pitlink_table_agent::Settings;
 use serde::Serialize;
 
 pub enum Holder {
     /// It gets only the three PEM files.
-    Node(NodeId),
+    Node(NodeId, BTreeSet<Host>),
     Agent {
         pit: PitName,
         listen: SocketAddr,
@@ -43,7 +44,7 @@ pub fn issue(
     validity: Duration,
 ) -> anyhow::Result<Issue> {
     let role = match &holder {
-        Holder::Node(id) => Role::Node(*id),
+        Holder::Node(id, _) => Role::Node(*id),
         Holder::Agent { listen, .. } if !listen.ip().is_loopback() => {
             bail!(Usage("an agent's --listen must be a loopback address".into()))
         }
@@ -61,12 +62,17 @@ pub fn issue(
         Some(cluster) => cluster.clone(),
         None => Certificate::read(&own.certificate)?.identity.cluster,
     };
-    let issued = authority.issue(&Identity { cluster, role }, validity)?;
+    let hosts = match (&holder, &role) {
+        (Holder::Node(_, hosts), _) if !hosts.is_empty() => hosts.clone(),
+        (_, Role::Node(_)) => home.latest_hosts(&role)?,
+        _ => BTreeSet::new(),
+    };
+    let issued = authority.issue_for(&Identity { cluster, role }, &hosts, validity)?;
     let tls = usual_files();
     issued.write(&tls.relative_to(&folder))?;
 
     let config = match holder {
-        Holder::Node(_) => None,
+        Holder::Node(..) => None,
         Holder::Agent { listen, metrics_listen, .. } => {
             let mut config = pitlink_table_agent::Config::new("data".into(), listen, nodes, tls);
             config.metrics_listen = Some(metrics_listen);

@@ -10,7 +10,7 @@ use pitlink_node::TimingPreset;
 use pitlink_office::admin::Admin;
 use pitlink_office::certificates::{Home, ensure_unused};
 use pitlink_office::members;
-use pitlink_proto::tls::Role;
+use pitlink_proto::tls::{Host, Role};
 use pitlink_raft::require_level;
 use serde::Serialize;
 
@@ -59,8 +59,9 @@ pub async fn join(
     members::add_learner(admin, node, &site, &address).await?;
 
     let listen = listen.unwrap_or_else(|| listen_address(&address));
+    let hosts = Host::all_of(&address);
     let config = Layout::open(&home.dir, cluster)
-        .and_then(|layout| layout.add_node(node, &[], listen, timing, |_| {}))
+        .and_then(|layout| layout.add_node_at((node, &hosts), &[], listen, timing, |_| {}))
         .and_then(|config| {
             require_level(&config.with_file_name(DATA_DIR), level)?;
             Ok(config)

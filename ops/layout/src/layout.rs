@@ -12,7 +12,7 @@ use pitlink_ledger::{ClusterName, Floor, NodeId, PitName, UserName};
 use pitlink_node::{Snapshots, TimingPreset};
 use pitlink_office::certificates::usual_files;
 use pitlink_office::client::ClientConfig;
-use pitlink_proto::tls::{Address, Authority, Identity, Role, TlsFiles};
+use pitlink_proto::tls::{Address, Authority, Host, Identity, Role, TlsFiles};
 use pitlink_raft::Member;
 use serde::Serialize;
 
@@ -52,10 +52,20 @@ impl Layout {
 
     /// Issues a certificate into a folder of its own. The paths are relative to that folder.
     pub fn issue(&self, folder: &str, role: Role) -> anyhow::Result<(PathBuf, TlsFiles)> {
+        self.issue_for(folder, role, &BTreeSet::new())
+    }
+
+    fn issue_for(
+        &self,
+        folder: &str,
+        role: Role,
+        hosts: &BTreeSet<Host>,
+    ) -> anyhow::Result<(PathBuf, TlsFiles)> {
         let dir = self.dir.join(folder);
         let files = usual_files();
         let identity = Identity { cluster: self.cluster.clone(), role };
-        self.authority.issue(&identity, CERTIFICATE_VALIDITY)?.write(&files.relative_to(&dir))?;
+        let issued = self.authority.issue_for(&identity, hosts, CERTIFICATE_VALIDITY)?;
+        issued.write(&files.relative_to(&dir))?;
         Ok((dir, files))
     }
 
@@ -69,7 +79,20 @@ impl Layout {
         timing: TimingPreset,
         adapt: impl FnOnce(&mut pitlink_node::Config),
     ) -> anyhow::Result<PathBuf> {
-        let (dir, tls) = self.issue(&format!("node-{id}"), Role::Node(id))?;
+        let own = founders.iter().find(|member| member.id == id);
+        let hosts = own.map(|member| Host::all_of(&member.address)).unwrap_or_default();
+        self.add_node_at((id, &hosts), founders, listen, timing, adapt)
+    }
+
+    pub(crate) fn add_node_at(
+        &self,
+        (id, hosts): (NodeId, &BTreeSet<Host>),
+        founders: &[Member],
+        listen: SocketAddr,
+        timing: TimingPreset,
+        adapt: impl FnOnce(&mut pitlink_node::Config),
+    ) -> anyhow::Result<PathBuf> {
+        let (dir, tls) = self.issue_for(&format!("node-{id}"), Role::Node(id), hosts)?;
         match founders {
             [] => pitlink_raft::prepare_joiner(&dir.join(DATA_DIR), &self.cluster, id)?,
             _ => pitlink_raft::prepare_founder(&dir.join(DATA_DIR), &self.cluster, id, founders)?,

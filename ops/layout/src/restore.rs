@@ -1,11 +1,14 @@
 //! The folders of new nodes that go on from a backup.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
 use pitlink_floor::config_file;
 use pitlink_ledger::{Epoch, NodeId};
 use pitlink_node::{Config, TimingPreset};
+use pitlink_office::certificates::usual_files;
+use pitlink_proto::tls::Host;
 use pitlink_raft::{Backup, Member};
 use pitlink_rules::Usage;
 
@@ -51,8 +54,9 @@ pub fn restore(backup: &Backup, plan: &Plan) -> anyhow::Result<Restored> {
         plan.timing.or_else(|| former_timing(plan, backup)).unwrap_or_else(|| timing_of(&founders));
     let made = founders.iter().map(|member| {
         let (listen, mut data_dir) = (listen_address(&member.address), PathBuf::new());
+        let node = (member.id, &hosts_of(member, plan, backup));
         let config =
-            layout.add_node(member.id, &[], listen, timing, |it| data_dir = it.data_dir.clone())?;
+            layout.add_node_at(node, &[], listen, timing, |it| data_dir = it.data_dir.clone())?;
         restoration.install(&config.with_file_name(data_dir), member.id)?;
         anyhow::Ok(config)
     });
@@ -69,6 +73,14 @@ pub fn restore(backup: &Backup, plan: &Plan) -> anyhow::Result<Restored> {
 }
 
 /// That of the old nodes, if the new ones stand where they did and a folder of theirs is here.
+/// With those of the former node at its address, if that one's folder is still here.
+fn hosts_of(member: &Member, plan: &Plan, backup: &Backup) -> BTreeSet<Host> {
+    let former = backup.info().members.iter().filter(|old| old.address == member.address);
+    let folders = former.map(|old| plan.dir.join(format!("node-{}", old.id)));
+    let kept = folders.flat_map(|it| Host::all_in(&usual_files().relative_to(&it).certificate));
+    kept.flatten().chain(Host::all_of(&member.address)).collect()
+}
+
 fn former_timing(plan: &Plan, backup: &Backup) -> Option<TimingPreset> {
     let mut old = backup.info().members.iter().filter(|_| plan.nodes.is_empty());
     old.find_map(|member| timing_in(&plan.dir.join(format!("node-{}/node.toml", member.id))))

@@ -1,5 +1,6 @@
 //! A cluster's own certificate authority. Only the machine that issues certificates needs its key.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::path::Path;
 use std::sync::OnceLock;
@@ -16,7 +17,7 @@ use rustls::pki_types::pem::PemObject;
 use super::certificate::{Certificate, system_time};
 use super::files::{self, PRIVATE_MODE, PUBLIC_MODE};
 use super::material::{Contents, Material};
-use super::{Identity, Register, Role, Serial, TlsError, TlsFiles};
+use super::{Host, Identity, Register, Role, Serial, TlsError, TlsFiles};
 
 const AUTHORITY_NAME: &str = "Pitlink authority";
 const AUTHORITY_VALIDITY: Duration = Duration::from_secs(20 * 365 * 24 * 60 * 60);
@@ -110,6 +111,16 @@ impl Authority {
 
     /// Makes a key and a certificate that lasts for `validity`, or as long as the authority does.
     pub fn issue(&self, identity: &Identity, validity: Duration) -> Result<Issued, TlsError> {
+        self.issue_for(identity, &BTreeSet::new(), validity)
+    }
+
+    /// Like [`Authority::issue`], for a holder that is reached at `hosts`.
+    pub fn issue_for(
+        &self,
+        identity: &Identity,
+        hosts: &BTreeSet<Host>,
+        validity: Duration,
+    ) -> Result<Issued, TlsError> {
         let now = SystemTime::now();
         if self.expires_at < now {
             return Err(TlsError::Issue("the authority has expired; make a new one".into()));
@@ -118,6 +129,14 @@ impl Authority {
         let mut params = params(&identity.cluster, identity.role.to_string(), expires_at)?;
         let uri = identity.to_string().try_into().map_err(cannot_issue)?;
         params.subject_alt_names = vec![SanType::URI(uri)];
+        for host in hosts {
+            params.subject_alt_names.push(match host {
+                Host::Name(name) => {
+                    SanType::DnsName(name.clone().try_into().map_err(cannot_issue)?)
+                }
+                Host::Ip(ip) => SanType::IpAddress(*ip),
+            });
+        }
         params.is_ca = IsCa::ExplicitNoCa;
         params.use_authority_key_identifier_extension = true;
         params.key_usages = vec![KeyUsagePurpose::DigitalSignature];

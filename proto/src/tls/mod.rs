@@ -2,7 +2,8 @@
 //!
 //! A certificate's one URI says which cluster its holder belongs to, and as what: see [`Identity`].
 //! Both ends check the other's chain and cluster, and a client also checks that its server is a
-//! node. Host names play no part, so a node can stand behind a relay or NAT, or move.
+//! node. Host names play no part, so a node can stand behind a relay or NAT, or move. Its
+//! certificate has a [`Host`] only for the sake of other clients.
 //!
 //! An [`Authority`] issues the files, [`Credentials`] keeps them loaded, a server listens with
 //! [`server()`] and [`accept`], and a client calls through a [`channel`]. What a role may do, and
@@ -17,6 +18,7 @@ mod connection;
 mod credentials;
 mod error;
 mod files;
+mod host;
 mod identity;
 mod material;
 mod names;
@@ -36,6 +38,7 @@ pub use connection::{Connection, Peer};
 pub use credentials::Credentials;
 pub use error::TlsError;
 pub use files::TlsFiles;
+pub use host::{Host, HostError};
 pub use identity::{Identity, IdentityError, Role};
 pub use register::Register;
 pub use serial::{Serial, SerialError};

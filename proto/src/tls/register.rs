@@ -2,11 +2,12 @@
 //!
 //! A machine that is stolen takes its certificate along, and this is where its serial is found.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use super::files::{self, PUBLIC_MODE};
-use super::{Certificate, Serial, TlsError};
+use super::{Certificate, Host, Serial, TlsError};
 
 #[derive(Clone, Debug)]
 pub struct Register {
@@ -20,8 +21,16 @@ impl Register {
     }
 
     pub(super) fn record(&self, serial: &Serial, certificate_pem: &str) -> Result<(), TlsError> {
-        let path = self.dir.join(format!("{serial}.pem"));
-        files::write(&path, certificate_pem, PUBLIC_MODE)
+        files::write(&self.path_of(serial), certificate_pem, PUBLIC_MODE)
+    }
+
+    /// Those of a certificate that it lists.
+    pub fn hosts(&self, serial: &Serial) -> Result<BTreeSet<Host>, TlsError> {
+        Host::all_in(&self.path_of(serial))
+    }
+
+    fn path_of(&self, serial: &Serial) -> PathBuf {
+        self.dir.join(format!("{serial}.pem"))
     }
 
     /// By holder, and oldest first. Empty if there is no such folder.

@@ -1,4 +1,5 @@
 mod connections;
+mod hosts;
 mod names;
 mod pem_files;
 

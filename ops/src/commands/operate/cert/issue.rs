@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use pitlink_layout::issue::{self, Issue};
 use pitlink_ledger::{NodeId, PitName, UserName};
 use pitlink_office::certificates::{Home, Summary};
+use pitlink_proto::tls::Host;
 
 use super::Validity;
 use crate::client::ConnectArgs;
@@ -25,6 +26,10 @@ enum Holder {
     Node {
         /// The node's id
         id: NodeId,
+        /// A name or address by which other systems reach it; give it once for each [default: those
+        /// of its latest certificate]
+        #[arg(long = "host", value_name = "HOST")]
+        hosts: Vec<Host>,
         #[command(flatten)]
         terms: Terms,
     },
@@ -69,7 +74,9 @@ struct Terms {
 impl Args {
     pub fn run(self, home: &Home, connect: &ConnectArgs) -> anyhow::Result<Issue> {
         let (holder, Terms { out, validity }) = match self.holder {
-            Holder::Node { id, terms } => (issue::Holder::Node(id), terms),
+            Holder::Node { id, hosts, terms } => {
+                (issue::Holder::Node(id, hosts.into_iter().collect()), terms)
+            }
             Holder::Agent { pit, listen, metrics_listen, terms } => {
                 (issue::Holder::Agent { pit, listen, metrics_listen }, terms)
             }
