@@ -12,6 +12,7 @@ mod build;
 mod cards;
 mod config;
 mod fanout;
+mod feed;
 mod follow_service;
 mod greeting;
 mod hearing;

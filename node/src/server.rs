@@ -26,7 +26,8 @@ use crate::overview::Overview;
 use crate::quorum;
 use crate::state::{Contact, State};
 use crate::{
-    Config, access, admin_service, backup_service, build, follow_service, hearing, upgrade_service,
+    Config, access, admin_service, backup_service, build, feed, follow_service, hearing,
+    upgrade_service,
 };
 
 const HAND_OVER_TIMEOUT: Duration = Duration::from_secs(2);
@@ -198,6 +199,7 @@ fn routes(state: &State, health: &HealthReporter) -> Result<Routes, NodeError> {
     let services = [
         admin_service::add_to,
         backup_service::add_to,
+        feed::add_to,
         follow_service::add_to,
         upgrade_service::add_to,
     ];

@@ -26,6 +26,7 @@ pub(super) fn allows(role: &Role, path: &str) -> bool {
         ("pitlink.v1.AdminService", method) => operates && ADMIN_CHANGES.contains(&method),
         ("pitlink.v1.BackupService", "GetStateHash") => reads,
         ("pitlink.v1.BackupService", "TakeBackup") => operates,
+        ("pitlink.v1.FeedService", "ReadFeed") => reads,
         ("pitlink.v1.FollowService", "FollowLog") => operates,
         ("pitlink.v1.UpgradeService", "RaiseLevel") => operates,
         (

@@ -42,6 +42,7 @@ const RIGHTS: &[(&str, &[Caller])] = &[
     ("AgentService/Swipe", &[Agent]),
     ("BackupService/GetStateHash", READERS),
     ("BackupService/TakeBackup", &[Operator]),
+    ("FeedService/ReadFeed", READERS),
     ("FollowService/FollowLog", &[Operator]),
     ("OperatorService/GetAnswer", READERS),
     ("OperatorService/GetFloor", READERS),

@@ -5,6 +5,7 @@
 mod authorities;
 mod certificates;
 mod drills;
+mod feed;
 mod guide;
 mod load;
 mod manual;
