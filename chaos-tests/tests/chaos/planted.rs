@@ -122,6 +122,7 @@ async fn stranded_pit_hits_first(rig: &Rig, north: &mut Keypad<'_>) {
     shift(0).await.unwrap();
 
     tokio::time::sleep(Duration::from_millis(1_200)).await;
+    north.until_linked().await.unwrap();
     start_round(north).await;
     assert_eq!(north.press(key(round(TABLE, 1), 2, SUITED), Await::Outbox).await, Outcome::Taken);
     confirm(north, 1).await;
@@ -160,6 +161,27 @@ async fn the_order_of_keying_outlasts_a_reboot_of_every_node() {
             rig.history().await.unwrap().journal.iter().filter_map(|it| it.date).collect();
         assert!(dates.len() == 2 && dates.iter().all(|date| date.proved), "{dates:?}");
         assert!(ClusterTime(dates[0].at).era() > 1, "{dates:?}");
+    };
+    assert_eq!(violated(None, &script).await, BTreeSet::new());
+}
+
+/// The pit reconnects to a node that must first wait for a quorum, so its first round trip is slow.
+#[tokio::test(flavor = "multi_thread")]
+async fn a_hit_keyed_while_every_node_reboots_keeps_its_date() {
+    let _turn = crate::MACHINE.lock().await;
+    let script = async |rig: &Rig, north: &mut Keypad<'_>| {
+        let apart =
+            rig.wires.cut(|from, to| [from, to].iter().all(|it| matches!(it, Party::Node(_))));
+        cut_power(rig.nodes()).await;
+        start_round(north).await;
+        let hit = key(round(TABLE, 1), 2, SUITED);
+        assert_eq!(north.press(hit, Await::Outbox).await, Outcome::Taken);
+        drop(apart);
+        confirm(north, 1).await;
+        until_paid(rig).await;
+        let dates: Vec<_> =
+            rig.history().await.unwrap().journal.iter().filter_map(|it| it.date).collect();
+        assert!(matches!(&dates[..], [only] if only.proved), "{dates:?}");
     };
     assert_eq!(violated(None, &script).await, BTreeSet::new());
 }

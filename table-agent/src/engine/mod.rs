@@ -39,6 +39,9 @@ const CUT_OFF_AFTER: Duration = Duration::from_secs(2);
 /// A node that leaves a batch unanswered for this long is given up, though its pulses go on.
 const BATCH_PATIENCE_MILLIS: u64 = 5_000;
 const TURN_MESSAGES_MAX: usize = 1_024;
+/// A session's first signal of the time counts the node's wait for a quorum as part of the round trip.
+/// A hit waits for at most so many, a second's worth, to get a date that it can prove.
+const SIGNALS_AWAITED: u8 = 6;
 
 pub struct Engine<D> {
     pit: Pit,
@@ -46,6 +49,8 @@ pub struct Engine<D> {
     uplink: Option<Uplink>,
     /// The session has brought its floor. Until then the cluster may have been restored unnoticed.
     briefed: bool,
+    /// Of the time, in this session.
+    signals: u8,
     journey: Journey,
     /// The watermark that the node has asked for.
     wanted: Option<ClusterTime>,
@@ -84,6 +89,7 @@ impl<D: Disk> Engine<D> {
             counters,
             uplink: None,
             briefed: false,
+            signals: 0,
             journey: Journey::default(),
             wanted: None,
             farewell: Farewell::default(),
@@ -182,7 +188,7 @@ impl<D: Disk> Engine<D> {
 
     fn connect(&mut self, uplink: Option<Uplink>) {
         (self.uplink, self.node, self.briefed) = (uplink, None, false);
-        (self.journey, self.wanted) = (Journey::NotAwaited, None);
+        (self.journey, self.wanted, self.signals) = (Journey::NotAwaited, None, 0);
         self.farewell.session_ended();
         self.pit.resend();
     }
@@ -196,6 +202,7 @@ impl<D: Disk> Engine<D> {
             }
         }
         self.node = node.or(self.node);
+        self.signals = self.signals.saturating_add(addenda.time.is_some().into());
         self.wanted = addenda.time.map_or(self.wanted, |signal| signal.wanted);
         if let Some(floor) = &update.floor {
             if !std::mem::replace(&mut self.briefed, true) {
@@ -277,7 +284,8 @@ impl<D: Disk> Engine<D> {
     }
 
     fn send(&mut self, now: Timestamp) {
-        let may_send = self.briefed && self.storage.may_send();
+        let dating = self.signals < SIGNALS_AWAITED && self.pit.wants_better_time();
+        let may_send = self.briefed && !dating && self.storage.may_send();
         let Some(uplink) = self.uplink.as_ref().filter(|_| may_send) else { return };
         let watermark = self.pit.watermark();
         let watermark =

@@ -4,8 +4,9 @@ use std::cell::Cell;
 use std::ops::Range;
 use std::rc::Rc;
 
-use pitlink_ledger::{Code, Epoch, Event, Incarnation, Verdict};
+use pitlink_ledger::{Briefing, Code, Epoch, Event, Incarnation, Level, OutboxId, Verdict};
 use pitlink_miniature::pits::{Casino, parse};
+use pitlink_proto::TimeSignal;
 use tempfile::TempDir;
 use tokio::sync::{mpsc, oneshot};
 use tokio_util::sync::CancellationToken;
@@ -60,9 +61,12 @@ struct Bench {
 
 impl Bench {
     fn new() -> Bench {
+        Bench::of(Pit::new(parse("north"), Incarnation(1)))
+    }
+
+    fn of(pit: Pit) -> Bench {
         let (dir, gauges) = (tempfile::tempdir().unwrap(), Rc::<Gauges>::default());
         let (outbox, _) = Outbox::open(dir.path(), &parse("casino"), &parse("north")).unwrap();
-        let pit = Pit::new(parse("north"), Incarnation(1));
         let engine = Engine::new(pit, Flaky(outbox, gauges.clone()));
         let (batches, sent) = mpsc::unbounded_channel();
         let (casino, moment) = (Casino::open(), Moment::now());
@@ -86,6 +90,21 @@ impl Bench {
             Update { answers, ..Update::of(&self.casino.ledger, &pit) },
             Addenda::default(),
         ));
+        self.engine.take(self.moment, Message::Received { update, node: None });
+        self.engine.finish_turn();
+    }
+
+    /// Tells the time of a first-keyed floor, in answer to a word that took so long to be heard.
+    fn signal(&mut self, delay: Duration) {
+        let now = ClusterTime(0).next_era().after(Duration::from_secs(60));
+        let uptime = self.moment.uptime.elapsed - delay;
+        let addenda = Addenda {
+            briefing: Some(Briefing { level: Level::ONE, first_keyed: true, ..Default::default() }),
+            tenure: Some(Tenure::Holding),
+            time: Some(TimeSignal { now, uptime, arrived: now, wanted: None }),
+            ..Default::default()
+        };
+        let update = Box::new((Update::of(&self.casino.ledger, &parse("north")), addenda));
         self.engine.take(self.moment, Message::Received { update, node: None });
         self.engine.finish_turn();
     }
@@ -115,6 +134,27 @@ fn code<T>(mut asked: Asked<T>) -> Option<Code> {
 
 fn start() -> Input {
     Input::Start(Some(vec![parse("1")]))
+}
+
+#[test]
+fn after_a_slow_greeting_a_hit_waits_for_a_date_that_it_can_prove_but_not_for_ever() {
+    let (slow, quick) = (Duration::from_secs(2), Duration::from_millis(5));
+    for (delays, dated) in [(&[slow, quick][..], 1), (&[slow; 5], 0)] {
+        let pit = Pit::new(parse("north"), Incarnation(1));
+        let mut bench = Bench::of(pit.with_memory(Memory::default(), OutboxId(1)));
+        bench.input("N1", start());
+        bench.engine.finish_turn();
+        bench.exchange();
+        bench.signal(slow);
+        let (spot, hand) = (parse("1"), parse("three-sevens-suited"));
+        bench.input("N1", Input::Hit { spot, hand, cards: Vec::new() });
+        bench.engine.finish_turn();
+        for delay in delays {
+            assert!(bench.sent.is_empty());
+            bench.signal(*delay);
+        }
+        assert_eq!(bench.sent.try_recv().unwrap().keyed.len(), dated);
+    }
 }
 
 #[test]

@@ -119,6 +119,12 @@ impl Pit {
         hits.filter_map(date).collect()
     }
 
+    /// Whether a hit waits to be delivered, and the pit knows the time too loosely to prove its date.
+    pub(crate) fn wants_better_time(&self) -> bool {
+        let is_loose = |it: &Timepiece| it.slack > SLACK_MAX && !it.stamps.is_empty();
+        self.can_hold_awards() && self.memory.timepiece.as_ref().is_some_and(is_loose)
+    }
+
     /// Every hit that was keyed before this time has been answered.
     pub fn watermark(&self) -> Option<ClusterTime> {
         let stamps = self.memory.timepiece.as_ref()?.stamps.values();
