@@ -9,7 +9,7 @@ import itertools
 import sqlite3
 import sys
 import time
-from decimal import Decimal
+from decimal import ROUND_DOWN, Decimal
 from pathlib import Path
 
 import grpc
@@ -28,7 +28,7 @@ SCHEMA = "CREATE TABLE IF NOT EXISTS events (cursor TEXT UNIQUE, event TEXT, los
 
 
 def dollars(millionths: int) -> str:
-    return f"{Decimal(millionths).scaleb(-6):.2f}"
+    return str(Decimal(millionths).scaleb(-6).quantize(Decimal("0.01"), ROUND_DOWN))
 
 
 def show(event: FeedEvent) -> None:

@@ -83,7 +83,7 @@ const LATER_CAUSES: &str = "already_paid amended_to_fixed award_claimed award_un
     nothing_claimed nothing_to_amend nothing_to_pay on_hold other_amount_owed payment_in_doubt \
     pit_taken pits_awaited pits_strange stray_hit amended_since may_be_elsewhere top_up_lost \
     not_first_keyed holds_nothing not_overdue awarded_otherwise claim_has_hit \
-    back_out_first";
+    back_out_first not_affirmed other_winners";
 
 /// Whether a sentence has the words of a cause's, around any values.
 fn fits(template: &str, sentence: &str) -> bool {

@@ -66,7 +66,8 @@ fn award(
         }
         (_, Some(Action::Hit(_)), _) | (.., Some(Operation::MissedHit { .. })) => {
             let hit = stored(id)?;
-            change(AwardKind::Won, &hit, fixed(&hit))
+            let in_doubt = matches!(&entry.fact, Fact::Event(fact) if fact.resent);
+            change(AwardKind::Won, &hit, fixed(&hit)).map(|won| pb::AwardChange { in_doubt, ..won })
         }
         (_, Some(Action::Withdraw(_)), _) => {
             let hit = stored(id)?;

@@ -72,7 +72,6 @@ pub fn restore(backup: &Backup, plan: &Plan) -> anyhow::Result<Restored> {
     Ok(Restored { epoch: restoration.epoch(), nodes, moved })
 }
 
-/// That of the old nodes, if the new ones stand where they did and a folder of theirs is here.
 /// With those of the former node at its address, if that one's folder is still here.
 fn hosts_of(member: &Member, plan: &Plan, backup: &Backup) -> BTreeSet<Host> {
     let former = backup.info().members.iter().filter(|old| old.address == member.address);
@@ -81,6 +80,7 @@ fn hosts_of(member: &Member, plan: &Plan, backup: &Backup) -> BTreeSet<Host> {
     kept.flatten().chain(Host::all_of(&member.address)).collect()
 }
 
+/// That of the old nodes, if the new ones stand where they did and a folder of theirs is here.
 fn former_timing(plan: &Plan, backup: &Backup) -> Option<TimingPreset> {
     let mut old = backup.info().members.iter().filter(|_| plan.nodes.is_empty());
     old.find_map(|member| timing_in(&plan.dir.join(format!("node-{}/node.toml", member.id))))
