@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::{Map, Value};
 
-use crate::sheet::{Cell, Columns};
+use crate::sheet::{Cell, Columns, percent};
 
 enum Syntax {
     Csv,
@@ -68,6 +68,7 @@ impl Cell {
             Cell::Text(text) => serde_json::to_value(text),
             Cell::Money(amount) => serde_json::to_value(amount),
             Cell::Number(number) => serde_json::to_value(number),
+            Cell::Percent(hundredths) => Ok(percent(*hundredths).into()),
             Cell::Flag(flag) => serde_json::to_value(flag),
         }
     }
@@ -82,6 +83,7 @@ impl Cell {
             Cell::Text(text) => text.clone(),
             Cell::Money(amount) => amount.to_string(),
             Cell::Number(number) => number.to_string(),
+            Cell::Percent(hundredths) => percent(*hundredths),
             Cell::Flag(flag) => flag.to_string(),
         }
     }

@@ -11,7 +11,15 @@ pub enum Cell {
     Text(String),
     Money(Money),
     Number(i128),
+    /// In hundredths of a percent.
+    Percent(i128),
     Flag(bool),
+}
+
+/// Such as `-24.78%`, which a spreadsheet takes for a number.
+pub fn percent(hundredths: i128) -> String {
+    let (sign, size) = (if hundredths < 0 { "-" } else { "" }, hundredths.unsigned_abs());
+    format!("{sign}{}.{:02}%", size / 100, size % 100)
 }
 
 impl Cell {

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use anyhow::Context;
 use pitlink_ledger::{
-    Account, Controls, Entry, Fact, Floor, LinkKind, LinkName, LinkSpec, LinkTerms, MeterPath,
-    MeterSpec, Operation, Readings,
+    Account, Annex, Controls, Entry, Fact, Floor, FloorAnnex, LinkKind, LinkName, LinkSpec,
+    LinkTerms, MeterPath, MeterSpec, Operation, Readings,
 };
 
 pub(crate) struct Standing {
@@ -92,5 +92,14 @@ impl Terms {
             Account::Meter(path) => Ok(Some(self.link(&path.link)?.spec.kind)),
             Account::Suspense => Ok(None),
         }
+    }
+}
+
+/// Keeps `in_force` at the settings of the latest floor.
+pub(crate) fn follow_annex(in_force: &mut FloorAnnex, entry: &Entry, annex: &Annex) {
+    if let (Fact::Request(request), None) = (&entry.fact, &entry.refusal)
+        && let Operation::ApplyFloor { .. } = request.operation
+    {
+        *in_force = annex.floor.clone().unwrap_or_default();
     }
 }

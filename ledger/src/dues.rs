@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     CageName, Dating, Hit, HitId, HitState, Position, Spot, TableName, Timestamp, UserName,
-    WinFlags,
+    WinFlags, Withholding,
 };
 
 id_enum! {
@@ -172,6 +172,11 @@ impl HitAnnex {
         self.payments.iter().map(|payment| payment.amount).sum()
     }
 
+    /// The tax that its payments kept back.
+    pub fn withheld(&self) -> Money {
+        self.payments.iter().map(|payment| payment.handover.withheld).sum()
+    }
+
     pub(crate) fn dues_in(&self, state: &HitState) -> Dues {
         let paid = self.handed_over();
         match state {
@@ -188,5 +193,17 @@ impl Hit {
     /// were last reopened.
     pub fn may_have_been_paid(&self, reopened: Position) -> bool {
         self.doubt.is_some() || self.award().is_some_and(|award| award.position < reopened)
+    }
+}
+
+impl Withholding {
+    /// From what is now owed on a hit. A top-up bears what the whole win lacks, as far as it can.
+    /// An award from before payments were recorded counts as taxed.
+    pub fn of_owed(&self, hit: &Hit, annex: &HitAnnex) -> Option<Money> {
+        let award = hit.award().filter(|_| annex.dues.owed > Money::ZERO)?;
+        let won = award.amount + award.topped_up;
+        let unrecorded = self.of(won - annex.to_record, hit.wager).unwrap_or_default();
+        let lacking = self.of(won, hit.wager)? - unrecorded - annex.withheld();
+        Some(lacking.clamp(Money::ZERO, annex.dues.owed))
     }
 }

@@ -10,7 +10,7 @@ use pitlink_rules::{Money, id_enum};
 use crate::{
     CardPrint, CasinoName, Epoch, FloorVersion, Hit, HitId, HitState, Level, LinkName, Miskeying,
     OutboxId, Payment, PitName, Position, Recall, Revocation, RoundNumber, TableName, Timestamp,
-    faults,
+    Withholding, faults,
 };
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -139,6 +139,7 @@ pub struct Briefing {
     /// One of the pit's links is first-keyed.
     pub first_keyed: bool,
     pub casino: Option<CasinoName>,
+    pub withholding: Option<Withholding>,
 }
 
 impl Recollection {

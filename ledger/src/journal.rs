@@ -46,7 +46,7 @@ pub struct Annex {
     pub all_dues: Option<Dues>,
     /// The stray round that the entry is filed under, in place of the one that it names.
     pub round: Option<RoundNumber>,
-    /// Of the floor that the entry applies, unless it is empty.
+    /// Of the floor that the entry applies, or on [`Readings`] the one in force, unless it is empty.
     pub floor: Option<FloorAnnex>,
     /// Of the hit that it puts in the queue of a first-keyed link.
     pub dating: Option<Dating>,

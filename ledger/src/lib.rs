@@ -59,7 +59,7 @@ pub use event::{Action, Delivery, Event, EventId, Keying, Lost, Recall, RoundId,
 pub use first_keyed::{Absence, BetweenTables, Dating, Hearing, Watermarks};
 pub use floor::{
     Controls, Finding, FixedPays, Floor, FloorAnnex, LinkKind, LinkSpec, LinkTerms, MeterSpec,
-    Order, Profile, SideBetSpec, Subject, TableSpec, WinFlags,
+    Order, Profile, SideBetSpec, Subject, TableSpec, WinFlags, Withholding,
 };
 pub use history::{Fault, History, MemoryHistory};
 pub use hit::{Award, Decision, Doubt, Hit, HitState, HitStatus, Working};

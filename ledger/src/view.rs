@@ -209,6 +209,7 @@ impl Ledger {
             reopened: *reopened,
             first_keyed: self.first_keyed_links(pit).next().is_some(),
             casino: self.supplement.floor.casino.clone(),
+            withholding: self.supplement.floor.withholding,
             awaits_floor: hold.as_ref().is_some_and(|hold| hold.floor_witness().is_some()),
             roll: Roll {
                 cards: cards.map(|card| card.print()).collect(),

@@ -5,7 +5,7 @@ use pitlink_proto::pb;
 use serde::Serialize;
 
 use crate::client::Client;
-use crate::dues::HitWithDues;
+use crate::dues::{HitWithDues, WinRules};
 use crate::hit_record::HitRecord;
 
 /// A hit is listed if it meets every condition that is set.
@@ -60,7 +60,7 @@ pub async fn awards_with_dues(
     };
     let request = pb::ListHitsRequest { unsettled: filter.unsettled, owed, ..Default::default() };
     let (hits, reopened) = client.annexed_hits(request, wanted, limit.saturating_add(1)).await?;
-    let (controls, more) = (client.floor(None).await?.1.controls, hits.len() > limit);
-    let record = |(hit, annex)| HitWithDues::new(&hit, annex, &controls, reopened);
+    let (rules, more) = (WinRules::of(client).await?, hits.len() > limit);
+    let record = |(hit, annex)| HitWithDues::new(&hit, annex, &rules, reopened);
     Ok(Awards { awards: hits.into_iter().take(limit).map(record).collect(), more })
 }

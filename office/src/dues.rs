@@ -1,9 +1,12 @@
 //! A hit as commands report it, with what is owed and paid on it.
 
-use pitlink_ledger::{Controls, Handover, Hit, HitAnnex, HitId, PaymentStatus, Position, UserName};
+use pitlink_ledger::{
+    Controls, Handover, Hit, HitAnnex, HitId, PaymentStatus, Position, UserName, Withholding,
+};
 use pitlink_rules::Money;
 use serde::Serialize;
 
+use crate::client::Client;
 use crate::columns;
 use crate::hit_record::{HEADINGS, HitRecord, utc};
 
@@ -15,6 +18,8 @@ pub struct HitWithDues {
     /// The latest.
     pub payment: Option<PaymentRecord>,
     pub owed: Option<Money>,
+    /// How much of that is to be kept back as tax.
+    pub withholding: Option<Money>,
     pub owed_back: Option<Money>,
     /// The books may have lost its payment.
     pub payment_in_doubt: bool,
@@ -32,17 +37,32 @@ pub struct PaymentRecord {
     pub recalled: bool,
 }
 
+/// What the floor in force says of a win.
+#[derive(Clone, Default)]
+pub(crate) struct WinRules {
+    pub controls: Controls,
+    pub withholding: Option<Withholding>,
+}
+
+impl WinRules {
+    pub async fn of(client: &Client) -> anyhow::Result<WinRules> {
+        let (_, (floor, annex), _) = client.annexed_floor(None).await?;
+        Ok(WinRules { controls: floor.controls, withholding: annex.withholding })
+    }
+}
+
 impl HitWithDues {
     pub(crate) fn new(
         hit: &Hit,
         annex: Option<HitAnnex>,
-        controls: &Controls,
+        WinRules { controls, withholding }: &WinRules,
         reopened: Position,
     ) -> HitWithDues {
         let (record, mut annex) = (HitRecord::flagged(hit, controls), annex.unwrap_or_default());
         let dues = Some(annex.dues).filter(|_| annex.to_record > Money::ZERO);
         let some = |amount: Money| Some(amount).filter(|amount| *amount > Money::ZERO);
         HitWithDues {
+            withholding: withholding.and_then(|tax| tax.of_owed(hit, &annex)),
             payment_status: PaymentStatus::of(hit, record.flags.unwrap_or_default(), dues),
             payment: annex.payments.pop().map(|it| PaymentRecord {
                 amount: it.amount,
@@ -72,7 +92,11 @@ impl HitWithDues {
         });
         let notes = [
             owed,
+            self.withholding.map(|tax| format!("withhold {}", tax.dollars())),
             self.owed_back.map(|amount| format!("{} OWED BACK", amount.dollars())),
+            (self.payment.as_ref().map(|it| it.handover.withheld))
+                .filter(|tax| *tax > Money::ZERO)
+                .map(|tax| format!("{} was withheld", tax.dollars())),
             self.payment.as_ref().map(|it| format!("paid at {} by {}", it.handover.counter, it.by)),
             self.amended_from.map(|hit| format!("amended from hit {hit}")),
             self.stray.then(|| "stray".to_owned()),

@@ -4,6 +4,8 @@ use pitlink_ledger::{Handover, Hit, Payment, Position};
 use pitlink_rules::Money;
 use serde::Serialize;
 
+use crate::hit_record::utc;
+
 #[derive(Serialize)]
 pub struct Instruction {
     pub kind: Kind,
@@ -14,6 +16,8 @@ pub struct Instruction {
 #[serde(rename_all = "kebab-case")]
 pub enum Kind {
     HandOver,
+    /// An earlier try had recorded it, and whoever made that may have handed it over.
+    Repeated,
     /// The books may have lost an earlier payment of the award.
     InDoubt,
     /// The request was a repeat, and the hit has changed since the first try. Its latest payment may be
@@ -28,6 +32,7 @@ impl Instruction {
         (hit, latest): (&Hit, Option<&Payment>),
         position: Position,
         reopened: Position,
+        repeated: bool,
     ) -> Instruction {
         let Some(payment) = latest.filter(|_| hit.version == position) else {
             let words = format!(
@@ -49,6 +54,15 @@ impl Instruction {
                  may have lost that. Only if they do not, give {money}."
             );
             return Instruction { kind: Kind::InDoubt, words };
+        }
+        if repeated {
+            let Payment { by, at, handover: Handover { counter, .. }, .. } = payment;
+            let words = format!(
+                "An earlier try recorded it, by {by} at {counter}, {}. Only if the player has not \
+                 had it yet, give {money}.",
+                utc(*at)
+            );
+            return Instruction { kind: Kind::Repeated, words };
         }
         Instruction { kind: Kind::HandOver, words: format!("Hand over {money}.") }
     }

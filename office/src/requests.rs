@@ -3,14 +3,15 @@
 
 use pitlink_books::accounts::name;
 use pitlink_ledger::{
-    AccountChange, Books, Hit, Operation, Position, Refusal, Rehearsal, RequestId,
+    AccountChange, Books, Hit, HitId, Operation, Position, Refusal, Rehearsal, RequestId,
 };
 use pitlink_proto::{CardToken, Submission, Wire, pb};
+use pitlink_rules::Money;
 use serde::Serialize;
 
 use crate::admin::Admin;
 use crate::client::{Client, Connect, Done};
-use crate::dues::HitWithDues;
+use crate::dues::{HitWithDues, WinRules};
 use crate::hit_record::HitRecord;
 use crate::instruction::Instruction;
 use crate::reopening::await_connected_pits;
@@ -38,11 +39,11 @@ pub async fn rehearse(client: &Client, operation: &Operation) -> anyhow::Result<
     let response = client.call(|mut node| async move { node.rehearse(request.clone()).await });
     let Rehearsal { refusal, hits, annexes, accounts } =
         Wire::from_wire(response.await?.rehearsal)?;
-    let controls = client.floor(None).await?.1.controls;
+    let rules = WinRules::of(client).await?;
     let reopened = reopened(client).await?;
     let record = |hit: &Hit| {
         let annex = annexes.iter().find(|annex| annex.hit == hit.id).cloned();
-        HitWithDues::new(hit, annex, &controls, reopened)
+        HitWithDues::new(hit, annex, &rules, reopened)
     };
     let movement = |AccountChange { account, before, after }| Movement {
         account: name(&account),
@@ -56,6 +57,16 @@ pub async fn rehearse(client: &Client, operation: &Operation) -> anyhow::Result<
         hits: hits.iter().map(record).collect(),
         accounts: accounts.into_iter().map(movement).collect(),
     })
+}
+
+/// The tax that the floor keeps back from what is owed on a hit.
+pub async fn withholding(client: &Client, id: HitId) -> anyhow::Result<Option<Money>> {
+    let Some(tax) = WinRules::of(client).await?.withholding else { return Ok(None) };
+    let before = Some(id.0.saturating_add(1));
+    let (page, _) =
+        client.hit_page_of(pb::ListHitsRequest { before, limit: 1, ..Default::default() }).await?;
+    let found = page.into_iter().find(|(hit, _)| hit.id == id);
+    Ok(found.and_then(|(hit, annex)| tax.of_owed(&hit, &annex?)))
 }
 
 /// An award from before this entry may have a payment that the books lost.
@@ -109,19 +120,20 @@ pub async fn correct_with_dues(
 ) -> anyhow::Result<Correction<HitWithDues>> {
     let mut submission = Submission { card: Some(card), reason, ..Submission::new(operation) };
     submission.id = repeats.unwrap_or(submission.id);
+    let pays = matches!(submission.operation, Operation::Pay { .. });
+    let reopened = if pays { reopened(client).await? } else { Position(0) };
+    let repeated = pays && repeats.is_some() && client.answer(submission.id).await?.is_some();
     let (Done { position, hit }, annex) = client.submit_annexed(&submission).await?;
     let (mut record, mut instruction) = (None, None);
     if let Some(hit) = hit {
         // The request is carried out, so a failure here must not make it look refused.
-        let controls = client.floor(None).await.map(|(_, floor, _)| floor.controls).ok();
-        let reopened = reopened(client).await.unwrap_or(Position(u64::MAX));
-        if let Operation::Pay { .. } = submission.operation {
+        let rules = WinRules::of(client).await.ok();
+        if pays {
             let latest = annex.as_ref().and_then(|annex| annex.payments.last());
-            instruction = Some(Instruction::of((&hit, latest), position, reopened));
+            instruction = Some(Instruction::of((&hit, latest), position, reopened, repeated));
         }
-        let mut found =
-            HitWithDues::new(&hit, annex, &controls.clone().unwrap_or_default(), reopened);
-        found.hit.flags = found.hit.flags.filter(|_| controls.is_some());
+        let mut found = HitWithDues::new(&hit, annex, &rules.clone().unwrap_or_default(), reopened);
+        found.hit.flags = found.hit.flags.filter(|_| rules.is_some());
         record = Some(found);
     }
     Ok(Correction { request: submission.id, position, hit: record, instruction })

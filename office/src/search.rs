@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use crate::awards::Filter;
 use crate::client::Client;
-use crate::dues::HitWithDues;
+use crate::dues::{HitWithDues, WinRules};
 
 const FOUND_MAX: usize = 50;
 /// Of a thousand hits each.
@@ -38,10 +38,10 @@ pub(crate) struct Found {
 }
 
 pub(crate) async fn search(client: &Client, search: &Search) -> anyhow::Result<Found> {
-    let controls = client.floor(None).await?.1.controls;
+    let rules = WinRules::of(client).await?;
     let wanted = |hit: &Hit| {
         let won = hit.award().map(|award| award.amount + award.topped_up);
-        let flags = won.map(|won| controls.flags(won, hit.wager)).unwrap_or_default();
+        let flags = won.map(|won| rules.controls.flags(won, hit.wager)).unwrap_or_default();
         search.filter.admits(hit)
             && (!search.flagged || flags != WinFlags::default())
             && search.round.is_none_or(|round| round == hit.round)
@@ -63,7 +63,7 @@ pub(crate) async fn search(client: &Client, search: &Search) -> anyhow::Result<F
                 if found.wins.len() == FOUND_MAX {
                     return Ok(found);
                 }
-                found.wins.push(HitWithDues::new(&hit, annex, &controls, reopened));
+                found.wins.push(HitWithDues::new(&hit, annex, &rules, reopened));
             }
             found.next = Some(hit.id);
         }
@@ -100,7 +100,7 @@ pub(crate) async fn win(client: &Client, id: HitId, reach: Option<Reach>) -> any
         payable_at: hit.award().map(|award| award.at),
         payments: annex.as_ref().map(|annex| annex.payments.clone()).unwrap_or_default(),
         ahead: queue.into_iter().flatten().take_while(|other| *other != id).collect(),
-        hit: HitWithDues::new(&hit, annex, &journal.closing.controls, reopened),
+        hit: HitWithDues::new(&hit, annex, &WinRules::of(client).await?, reopened),
         story,
     })
 }

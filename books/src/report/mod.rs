@@ -4,6 +4,7 @@
 //! the floor and not on the length of the period.
 
 pub mod exceptions;
+mod hold;
 mod liability;
 mod meters;
 mod payments;

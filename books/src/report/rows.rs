@@ -2,7 +2,9 @@
 
 use jiff::civil::Date;
 
-use super::{Exception, Win, exceptions, liability, meters, payments, settlement, walk, wins};
+use super::{
+    Exception, Win, exceptions, hold, liability, meters, payments, settlement, walk, wins,
+};
 use crate::calendar::{Calendar, Day};
 use crate::journal::Journal;
 use crate::sheet::{Cell, Columns, Heading};
@@ -22,6 +24,7 @@ pub enum Subject {
     Liability,
     Settlement,
     Payments,
+    Hold,
 }
 
 impl Subject {
@@ -33,6 +36,7 @@ impl Subject {
             Subject::Liability => ("liability", liability::COLUMNS),
             Subject::Settlement => ("settlement", settlement::COLUMNS),
             Subject::Payments => ("payments", payments::COLUMNS),
+            Subject::Hold => ("hold", hold::COLUMNS),
         }
     }
 }
@@ -100,8 +104,9 @@ impl<'a, S: Source> Report<'a, S> {
                     (!jackpots || win.award.working.is_some())
                         && (!flagged || win.flags.camera || win.flags.tax_form)
                 };
-                let take =
-                    |win, dues| if wanted(&win) { take(win.cells(dues, calendar)) } else { Ok(()) };
+                let take = |win, paying| {
+                    if wanted(&win) { take(win.cells(paying, calendar)) } else { Ok(()) }
+                };
                 wins::with_dues(journal, days, take).await
             }
             Subject::Exceptions(kinds) => {
@@ -118,6 +123,7 @@ impl<'a, S: Source> Report<'a, S> {
                 .await
             }
             Subject::Payments => payments::rows(journal, (days, calendar), take).await,
+            Subject::Hold => hold::rows(journal, days, take).await,
             Subject::Settlement => {
                 let parties = settlement(journal, days).await?;
                 parties.iter().try_for_each(|(party, share)| take(settlement::cells(party, share)))

@@ -2,19 +2,20 @@
 
 use std::ops::Range;
 
-use pitlink_ledger::{Annex, Dues, Entry, Fact, Level, Position, Readings};
+use pitlink_ledger::{Annex, Dues, Entry, Fact, FloorAnnex, Level, Position, Readings};
 use pitlink_proto::Annexed;
 
 use crate::accounts::Accounts;
 use crate::calendar::Day;
 use crate::journal::{BadEntry, Entries, Journal, PAGE_ROWS};
 use crate::source::Source;
-use crate::terms::Terms;
+use crate::terms::{Terms, follow_annex};
 
 pub(super) struct Walk<'a, S> {
     entries: Entries<'a, S>,
     pub accounts: Accounts,
     pub terms: Terms,
+    pub floor: FloorAnnex,
     pub level: Level,
     pub dues: Dues,
     /// That of the latest entry.
@@ -32,11 +33,12 @@ pub(super) fn span(days: &[Day]) -> Range<Position> {
 impl<'a, S: Source> Walk<'a, S> {
     /// Starts from the nearest earlier readings, so the length of the history plays no part.
     pub async fn over(journal: &Journal<'a, S>, range: Range<Position>) -> anyhow::Result<Self> {
-        let (accounts, terms, level, dues, annex) = Default::default();
+        let (accounts, terms, floor, level, dues, annex) = Default::default();
         let mut walk = Walk {
             entries: journal.entries(Position(1)..range.end),
             accounts,
             terms,
+            floor,
             level,
             dues,
             annex,
@@ -47,6 +49,7 @@ impl<'a, S: Source> Walk<'a, S> {
             (walk.level, walk.terms) =
                 (annex.level.unwrap_or_default(), Terms::of_readings(&readings));
             walk.dues = annex.all_dues.unwrap_or_default();
+            walk.floor = annex.floor.unwrap_or_default();
             walk.entries = journal.entries(position.next()..range.end);
         }
         walk.go_to(range.start).await?;
@@ -64,6 +67,7 @@ impl<'a, S: Source> Walk<'a, S> {
         let posted = self.accounts.post(&entry.postings);
         posted.map_err(|cause| BadEntry::new(entry.position, cause))?;
         self.terms.follow(&entry);
+        follow_annex(&mut self.floor, &entry, &annex);
         self.dues = annex.dues.iter().fold(self.dues, |dues, posting| dues + posting.change);
         (self.level, self.annex) = (annex.level.unwrap_or(self.level), annex);
         Ok(Some(entry))

@@ -18,7 +18,7 @@ pub(super) const COLUMNS: Columns = Columns(
     "[day] time [entry] hit [site] link [meter] table round seat [sensor] [wager] hand [cards] \
      amount [meter_before] [meter_after] [seed] [released] arithmetic confirmed_by \
      [confirmed_at] [keyed_at] [offline_seconds] [shortfall] [topped_up] [missed] in_doubt status \
-     camera tax_form payment [owed] [paid] [owed_back]",
+     camera tax_form payment [owed] [paid] [owed_back] [withholding] [withheld]",
 );
 
 #[derive(Clone, Debug)]
@@ -42,11 +42,20 @@ pub async fn wins<S: Source>(
     with_dues(journal, days, |win, _| take(win)).await
 }
 
-/// The dues are as they now stand, and `None` for a win that takes no record of payment.
+/// What is to be paid on a win, and what has been.
+#[derive(Clone, Copy)]
+pub(super) struct Paying {
+    /// As they now stand. `None` for a win that takes no record of payment.
+    dues: Option<Dues>,
+    /// On the award and its top-ups, by the floor that was in force.
+    withholding: Option<Money>,
+    withheld: Option<Money>,
+}
+
 pub(super) async fn with_dues<S: Source>(
     journal: &Journal<'_, S>,
     days: &[Day],
-    mut take: impl FnMut(Win, Option<Dues>) -> anyhow::Result<()>,
+    mut take: impl FnMut(Win, Paying) -> anyhow::Result<()>,
 ) -> anyhow::Result<()> {
     let (mut walk, mut hits) = (Walk::over(journal, span(days)).await?, journal.hits());
     for day in days {
@@ -55,11 +64,18 @@ pub(super) async fn with_dues<S: Source>(
                 continue;
             };
             let Some((hit, award)) = won_at(&entry, &walk, hit) else { continue };
-            let flags =
-                walk.terms.controls.flags(total([award.amount, award.topped_up])?, hit.wager);
+            let won = total([award.amount, award.topped_up])?;
+            let flags = walk.terms.controls.flags(won, hit.wager);
             let (position, at) = (entry.position, entry.at);
-            let dues = hits.annex(hit.id).filter(|it| it.to_record > Money::ZERO).map(|it| it.dues);
-            take(Win { day: day.date, position, at, hit, award, flags }, dues)?;
+            let annex = hits.annex(hit.id).filter(|it| it.to_record > Money::ZERO);
+            let payments = annex.map(|it| &it.payments).filter(|all| !all.is_empty());
+            let withheld = payments.map(|all| total(all.iter().map(|it| it.handover.withheld)));
+            let paying = Paying {
+                dues: annex.map(|it| it.dues),
+                withholding: walk.floor.withholding.and_then(|tax| tax.of(won, hit.wager)),
+                withheld: withheld.transpose()?,
+            };
+            take(Win { day: day.date, position, at, hit, award, flags }, paying)?;
         }
     }
     Ok(())
@@ -68,7 +84,7 @@ pub(super) async fn with_dues<S: Source>(
 /// The award that an entry made payable, if it made one. The hash chain covers the journal but not
 /// the `stored` hit, so that gives only what can change afterwards, which `audit` holds against the
 /// journal. Level 0 has no more of a fixed pay than its stored hit.
-fn won_at<S>(entry: &Entry, walk: &Walk<'_, S>, stored: &Hit) -> Option<(Hit, Award)> {
+pub(super) fn won_at<S>(entry: &Entry, walk: &Walk<'_, S>, stored: &Hit) -> Option<(Hit, Award)> {
     let journalled = match (&entry.fact, &walk.annex.tray_pay) {
         (Fact::Award(hit), _) => (**hit).clone(),
         (_, Some(pay)) => tray::hit(entry, pay)?,
@@ -101,7 +117,9 @@ impl Win {
         format!("{text}; leaves {}", after.dollars())
     }
 
-    pub(super) fn cells(&self, dues: Option<Dues>, calendar: &Calendar) -> Vec<Cell> {
+    pub(super) fn cells(&self, paying: Paying, calendar: &Calendar) -> Vec<Cell> {
+        let Paying { dues, withholding, withheld } = paying;
+        let tax = withholding.map(|tax| format!("; {} to withhold", tax.dollars()));
         let Win { hit, award, flags, .. } = self;
         let worked = |part: fn(Working) -> Money| Cell::money_if(award.working.map(part));
         let cards = hit.cards.iter().map(Card::to_string).reduce(|all, next| all + " " + &next);
@@ -126,7 +144,7 @@ impl Win {
             worked(|working| working.after),
             worked(|working| working.seed),
             worked(|working| working.released),
-            Cell::Text(self.arithmetic()),
+            Cell::Text(self.arithmetic() + &tax.unwrap_or_default()),
             Cell::text_if(hit.decision.as_ref().map(|decision| &decision.by)),
             Cell::text_if(hit.decision.as_ref().map(|decision| calendar.show_stamp(decision.at))),
             Cell::Text(calendar.show_stamp(hit.keyed_at)),
@@ -142,6 +160,8 @@ impl Win {
             Cell::money_if(dues.map(|dues| dues.owed)),
             Cell::money_if(dues.map(|dues| dues.paid)),
             Cell::money_if(dues.map(|dues| dues.owed_back)),
+            Cell::money_if(withholding),
+            Cell::money_if(withheld),
         ]
     }
 }

@@ -7,6 +7,7 @@ mod days;
 mod exceptions;
 mod first_keyed;
 mod forgeries;
+mod hold;
 mod levels;
 mod recorded;
 mod reports;

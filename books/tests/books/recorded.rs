@@ -6,6 +6,7 @@ use pitlink_books::accounts::Accounts;
 use pitlink_books::audit::{self, Head, Verification};
 use pitlink_books::calendar::{Calendar, Day};
 use pitlink_books::journal::Journal;
+use pitlink_books::report::{Report, Subject};
 use pitlink_books::source::{AnnexedHits, Closing, Row, Source};
 use pitlink_ledger::{Entry, History, Hit, HitAnnex, HitId, Position, Timestamp};
 use pitlink_miniature::ledger::{Casino, parse};
@@ -83,6 +84,20 @@ impl Recorded {
     pub async fn days(&self, first: &str, last: &str) -> Vec<Day> {
         let calendar = Calendar::new(&self.closing.controls, jiff::tz::db()).unwrap();
         calendar.days(&self.journal().await, parse(first), parse(last)).await.unwrap()
+    }
+
+    /// A report of one day, as its JSON has the rows.
+    pub async fn rows_of(&self, subject: Subject, day: &str) -> Vec<serde_json::Value> {
+        let calendar = Calendar::new(&self.closing.controls, jiff::tz::db()).unwrap();
+        let journal = self.journal().await;
+        let report = Report::new(&journal, &calendar, subject, (parse(day), parse(day))).await;
+        let (report, mut rows) = (report.unwrap(), Vec::new());
+        report.rows(into(&mut rows)).await.unwrap();
+        let names = || report.heading().unwrap().columns.names();
+        let object = |row: Vec<pitlink_books::sheet::Cell>| {
+            names().zip(row.iter().map(|it| it.for_json().unwrap())).collect()
+        };
+        rows.into_iter().map(object).collect()
     }
 
     pub async fn whole(&self) -> [Day; 1] {

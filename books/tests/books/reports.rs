@@ -125,3 +125,24 @@ async fn a_thinned_trend_keeps_the_peak_the_fall_and_the_end() {
     assert_eq!(amounts().next_back(), Some(casino.books("blazing/main").amount));
     assert!(points.len() <= 600 && points.is_sorted_by_key(|point| point.at), "{}", points.len());
 }
+
+#[tokio::test]
+async fn a_wins_withholding_is_that_of_its_own_floor_also_when_read_from_readings() {
+    let mut casino = Casino::usual();
+    let withholding = Some(pitlink_ledger::Withholding::at(parse("24%")));
+    casino.annex(pitlink_ledger::FloorAnnex { withholding, ..Default::default() }).taken();
+    (0..pitlink_ledger::limits::READINGS_INTERVAL).for_each(|_| casino.start("N1", "1"));
+    casino.clock = Some(moment("2026-06-01T12:00Z"));
+    casino.win("S1", TENTH);
+    casino.annex(Default::default()).taken();
+    casino.win("S1", FULL);
+    let recorded = Recorded::of(&casino);
+    let all = report::Subject::Wins { jackpots: false, flagged: false };
+    let wins = recorded.rows_of(all, "2026-06-01").await;
+    assert_eq!([0, 1].map(|it| wins[it]["withholding"].as_str()), [Some("1247.76"), None]);
+
+    assert!(recorded.verify(&[]).await.first_bad.is_none());
+    let readings = casino.replica.ledger.head().last_readings;
+    let forged = recorded.forged_whole(readings, |it| it.annex.floor = None);
+    assert_eq!(forged.verify(&[]).await.first_bad.unwrap().position, readings);
+}

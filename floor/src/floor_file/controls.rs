@@ -1,8 +1,8 @@
-//! Reading `[controls]`: the gaming day, which wins are flagged, and what a decision takes.
+//! Reading `[controls]`: the gaming day, which wins are flagged and taxed, and what a decision takes.
 
 use jiff::tz::{self, TimeZone};
-use pitlink_ledger::{Controls, ZoneName};
-use pitlink_rules::{Money, nearest};
+use pitlink_ledger::{Controls, Withholding, ZoneName};
+use pitlink_rules::{Money, Rate, nearest};
 use toml::de::DeValue;
 
 use super::reading::Reading;
@@ -17,6 +17,9 @@ const KEYS: &[&str] = &[
     "tax_form_from",
     "tax_form_times",
     "affirm_winners",
+    "withholding",
+    "withholding_over",
+    "withholding_times",
 ];
 
 impl Reading {
@@ -36,8 +39,27 @@ impl Reading {
         };
         self.annex.affirm_winners =
             section.optional("affirm_winners", values::switch) == Some(true);
+        self.annex.withholding = withholding(&mut section);
         section.close(&mut self.errors);
     }
+}
+
+fn withholding(section: &mut Section<'_>) -> Option<Withholding> {
+    if !section.has("withholding") {
+        for key in ["withholding_over", "withholding_times"] {
+            if section.has(key) {
+                let cause = "it needs a rate; add withholding = \"24%\"";
+                section.fault(key, &values::complaint(key, cause));
+            }
+        }
+        return None;
+    }
+    let rate = section.optional("withholding", values::rate);
+    let over = section.optional("withholding_over", threshold);
+    let times = section.optional("withholding_times", times);
+    let usual = Withholding::at(rate.filter(|rate| *rate != Rate::ZERO)?);
+    let (over, times) = (over.unwrap_or(usual.over), times.unwrap_or(usual.times));
+    Some(Withholding { over, times, ..usual })
 }
 
 /// The zone under the database's own spelling, so that a change of letter case is no change.

@@ -117,6 +117,9 @@ fn controls_values(controls: &Controls, annex: &FloorAnnex) -> Values {
         ("tax_form_from", set(controls.tax_form_from)),
         ("tax_form_times", set(controls.tax_form_times)),
         ("affirm_winners", set(annex.affirm_winners)),
+        ("withholding", annex.withholding.and_then(|it| set(it.rate))),
+        ("withholding_over", annex.withholding.and_then(|it| set(it.over))),
+        ("withholding_times", annex.withholding.and_then(|it| set(it.times))),
     ]
 }
 

@@ -189,7 +189,9 @@ fn placement_hint(key: &str) -> &'static str {
             " This one goes under a meter's heading, like [link.meters.main]."
         }
         "time_zone" | "day_start_hour" | "camera_over" | "tax_form_from" | "tax_form_times"
-        | "affirm_winners" => " This one goes under [controls].",
+        | "affirm_winners" | "withholding" | "withholding_over" | "withholding_times" => {
+            " This one goes under [controls]."
+        }
         "side_bets" => " This one goes under [[table]].",
         "crown_treasure" => " For Crown Treasure, name the paytable like \"rm-04-crown\".",
         _ => "",

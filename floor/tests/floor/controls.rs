@@ -55,6 +55,20 @@ fn the_casinos_name_and_the_affirmation_travel_beside_the_floor() {
 }
 
 #[test]
+fn withholding_is_off_without_a_rate_and_has_the_federal_thresholds_unless_it_names_others() {
+    let read = |keys| {
+        let (_, annex) = file(&with_controls(keys)).into_annexed().unwrap();
+        annex.withholding.map(|it| format!("{} {} {}", it.rate, it.over, it.times))
+    };
+    assert_eq!([read(""), read("withholding = 0")], [None, None]);
+    assert_eq!(read("withholding = '24%'").unwrap(), "24% 5000.00 300");
+    let keys = "withholding = '30%'\nwithholding_over = '$4,000'\nwithholding_times = 1";
+    assert_eq!(read(keys).unwrap(), "30% 4000.00 1");
+    let errors = file(&with_controls("withholding = '24%'\nwithholding_over = 600")).errors;
+    assert!(matches!(&errors[..], [only] if only.message.contains("no record")), "{errors:?}");
+}
+
+#[test]
 fn a_bad_control_gives_one_error_on_its_line() {
     let mistakes = [
         ("time_zone = 'America/Los_Angles'", "did you mean \"America/Los_Angeles\"?"),
@@ -66,6 +80,8 @@ fn a_bad_control_gives_one_error_on_its_line() {
         ("day_start_hour = '6:30'", "a whole hour"),
         ("camera_over = -1", "from $0.00"),
         ("tax_form_times = 2.5", "a whole number"),
+        ("withholding = '101%'", "100%"),
+        ("withholding_over = 5000", "needs a rate"),
         ("affirm_winners = 'maybe'", "true or false"),
         ("affirm_winner = true", "Did you mean `affirm_winners`?"),
         ("casino = 'The Heron'", "at the top of the file"),

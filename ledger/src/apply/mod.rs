@@ -128,7 +128,9 @@ impl Applier<'_> {
         self.open_entry(Fact::Readings(Readings { accounts, links, controls }));
         self.mark_level();
         let all_dues = Some(self.ledger.supplement.dues);
-        self.annex(self.position(), Annex { all_dues, ..Annex::default() });
+        let floor =
+            Some(self.ledger.supplement.floor.clone()).filter(|it| *it != Default::default());
+        self.annex(self.position(), Annex { all_dues, floor, ..Annex::default() });
         self.ledger.head.last_readings = self.position();
     }
 

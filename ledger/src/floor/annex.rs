@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::{Finding, Floor, LinkKind, Subject};
+use super::{Finding, Floor, LinkKind, Subject, Withholding};
 use crate::limits::HOLD_LIMIT_MAX;
 use crate::{CasinoName, LinkName};
 
@@ -15,6 +15,7 @@ pub struct FloorAnnex {
     pub casino: Option<CasinoName>,
     /// A decision that closes a round's hits must name the round's winners.
     pub affirm_winners: bool,
+    pub withholding: Option<Withholding>,
 }
 
 impl FloorAnnex {
@@ -37,7 +38,9 @@ impl FloorAnnex {
 
     /// Every error that it adds to those of `floor`.
     pub fn errors(&self, floor: &Floor) -> Vec<Finding> {
-        let mut errors = Vec::new();
+        let fault = self.withholding.and_then(|it| it.fault(&floor.controls));
+        let mut errors =
+            Vec::from_iter(fault.map(|it| Subject::Floor.finding("withholding", it.to_owned())));
         for (index, link) in floor.links.iter().enumerate() {
             let Some(limit) = self.first_keyed.get(&link.name) else { continue };
             let (name, subject) = (&link.name, Subject::Link(index));

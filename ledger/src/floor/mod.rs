@@ -6,6 +6,7 @@ mod controls;
 mod finding;
 mod link_check;
 mod table_check;
+mod withholding;
 
 use std::time::Duration;
 
@@ -17,6 +18,7 @@ pub use annex::FloorAnnex;
 pub use controls::{Controls, WinFlags};
 pub use finding::{Finding, Subject};
 pub(crate) use table_check::base_game_fault;
+pub use withholding::Withholding;
 
 use crate::{LinkName, PitName, Seat, Sensor, SiteName, TableName};
 

@@ -34,3 +34,4 @@ mod shortfall;
 mod views;
 mod voids;
 mod winners;
+mod withholding;

@@ -222,8 +222,9 @@ export const KINDS = {
  * @param {string} label
  * @param {Deed} deed
  * @param {string} [subject] What it is about, for the screen that opens.
+ * @param {Record<string, string | null>} [suggested] What some of its fields start with.
  */
-export const deedButton = (label, deed, subject) =>
+export const deedButton = (label, deed, subject, suggested) =>
   office.may_act &&
   element(
     deed.action === "pay" || deed.action === "reopen" ? "button.brass" : "button",
@@ -232,6 +233,7 @@ export const deedButton = (label, deed, subject) =>
       "data-action": deed.action,
       "data-deed": JSON.stringify(deed),
       "data-subject": subject,
+      "data-suggested": JSON.stringify(suggested),
     },
     label,
   );

@@ -76,7 +76,7 @@ export function outcomeOf({ position, hit, instruction }) {
   const recorded = box("p.good", `Done: journal entry ${position}.`);
   if (!instruction) return [recorded, ...hitLines(hit ? [hit] : [])];
   const payment = instruction.kind === "hand-over" && hit?.payment;
-  if (!payment) return [box("p.handover.bad", instruction.words), recorded];
+  if (!payment) return [box("p.handover.warn", instruction.words), recorded];
   return [
     box("p.handover", instruction.words),
     box(

@@ -35,6 +35,7 @@ import { lamp, table } from "./tables.js";
  * @property {string | null} payment_status
  * @property {(Omit<import("../shared/slip.js").Payment, "at"> & {at: string}) | null} payment
  * @property {string | null} owed
+ * @property {string | null} withholding
  * @property {string | null} owed_back
  * @property {boolean} payment_in_doubt
  * @property {number | null} amended_from
@@ -81,7 +82,9 @@ export function standing({ status, doubt, payment_status: payment, ...hit }) {
  */
 export function nextSteps(hit) {
   const button = (/** @type {string} */ label, /** @type {string} */ action, more = {}) =>
-    deedButton(label, { action, hit: hit.hit, ...more }, subjectOf(hit));
+    deedButton(label, { action, hit: hit.hit, ...more }, subjectOf(hit), {
+      withheld: hit.withholding,
+    });
   const undecided = hit.status === "unconfirmed";
   return [
     (undecided || (hit.status === "waiting" && hit.doubt)) && button("Decide", "decide"),

@@ -37,6 +37,7 @@ const REPORTS = {
   exceptions: () => [kinds(office.exceptions)],
   liability: () => [],
   settlement: () => [],
+  hold: () => [],
   journal: () => [
     tableField(query.get("table")),
     kinds(office.entries),

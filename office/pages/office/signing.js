@@ -55,8 +55,9 @@ function goTo(step) {
 /**
  * @param {Deed} given
  * @param {string | undefined} subject
+ * @param {Record<string, string | null>} suggested
  */
-function open(given, subject) {
+function open(given, subject, suggested) {
   const kind = KINDS[given.action];
   if (!kind) return;
   const fields = kind.fields().filter(({ name }) => !(name in given));
@@ -65,6 +66,8 @@ function open(given, subject) {
   paint("deed", kind.title);
   paint("advice", subject && box("p.subject", subject), box("p.quiet", kind.advice));
   byId("fields").replaceChildren(...fields.map((field) => field.control()));
+  for (const input of details.querySelectorAll("input"))
+    input.value = suggested[input.name] ?? input.value;
   paint("send", kind.title);
   forget();
   dialog.showModal();
@@ -173,8 +176,9 @@ async function send() {
 export function listenForDeeds(refresh) {
   addEventListener("click", ({ target }) => {
     const button = target instanceof Element && target.closest("[data-deed]");
-    if (button instanceof HTMLElement)
-      open(JSON.parse(button.dataset.deed ?? ""), button.dataset.subject);
+    if (!(button instanceof HTMLElement)) return;
+    const { deed = "", subject, suggested = "{}" } = button.dataset;
+    open(JSON.parse(deed), subject, JSON.parse(suggested));
   });
   for (const [form, submit] of /** @type {const} */ ([
     [details, rehearse],

@@ -1,7 +1,7 @@
 // One win's whole story: what it was, how its amount was reached, and every entry that bears on it.
 
 import { box, element, facts, paint } from "../shared/dom.js";
-import { cents, dollars, exactDollars } from "../shared/money.js";
+import { cents, dollars, exactDollars, owedBack } from "../shared/money.js";
 import { cardsText, title } from "../shared/titles.js";
 import { counterOf, duration, seatName } from "../shared/words.js";
 import { addressOf, get, handLabel, loadFloor, query, when } from "./context.js";
@@ -98,7 +98,7 @@ function paymentFacts(win) {
     ["Calls for", calls],
     ...paid,
     ["Owed", win.owed && dollars(win.owed)],
-    ["Owed back", win.owed_back && dollars(win.owed_back)],
+    ["Owed back", win.owed_back && owedBack(win.owed_back, win.payments)],
     ["Still short", shortOf(win) > 0n && dollars(shortOf(win))],
   ]);
 }

@@ -20,6 +20,7 @@ pub(super) enum Name {
     Exceptions,
     Liability,
     Settlement,
+    Hold,
     Journal,
 }
 
@@ -54,6 +55,7 @@ impl Name {
                 vec![Plan { only: Some(("account", "total")), ..held }]
             }
             Name::Settlement => vec![sum("Pays in, or draws", &["party", "site"], "pays")],
+            Name::Hold => vec![sum("Kept by table", &["table"], "kept")],
             Name::Journal => vec![count("By kind", &["kind"])],
         }
     }

@@ -124,6 +124,7 @@ impl Wanted {
             Name::Exceptions => Subject::Exceptions(kinds(self.kind)?),
             Name::Liability => Subject::Liability,
             Name::Settlement => Subject::Settlement,
+            Name::Hold => Subject::Hold,
             Name::Journal => {
                 let (first, last) = days;
                 if first > last {

@@ -2,10 +2,11 @@
 
 use std::fmt;
 
+use anyhow::bail;
 use pitlink_ledger::{CageName, Counter, Handover, HitId, Method, Operation, RequestId};
 use pitlink_office::dues::HitWithDues;
-use pitlink_office::requests::{Correction, correct_with_dues};
-use pitlink_rules::Money;
+use pitlink_office::requests::{Correction, correct_with_dues, withholding};
+use pitlink_rules::{Money, Usage};
 use serde::Serialize;
 
 use crate::card::read_card;
@@ -27,9 +28,9 @@ pub struct Args {
     /// chips, cash, cheque or transfer
     #[arg(long, default_value = "cash")]
     method: Method,
-    /// The tax kept back, which is part of the amount
-    #[arg(long, default_value = "0")]
-    withheld: Money,
+    /// The tax kept back, which is part of the amount. Needed where the floor's withholding applies
+    #[arg(long)]
+    withheld: Option<Money>,
     /// Into the casino's own records. Give no player's personal data
     #[arg(long, value_name = "TEXT")]
     reference: Option<String>,
@@ -54,8 +55,18 @@ struct Paid(Correction<HitWithDues>);
 
 pub async fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
     let Args { hit, method, withheld, reference, cage, amount, reason, request_id, connect } = args;
+    let client = connect.client()?;
+    if withheld.is_none()
+        && let Some(tax) = withholding(&client, hit).await?.filter(|tax| *tax > Money::ZERO)
+    {
+        bail!(Usage(format!(
+            "the floor withholds {} of hit {hit}. Give --withheld {tax}, or what applies to this player",
+            tax.dollars()
+        )));
+    }
+    let withheld = withheld.unwrap_or_default();
     let handover = Handover { counter: Counter::Cage(cage), method, withheld, reference };
-    let (client, pay) = (connect.client()?, Operation::Pay { hit, amount, handover });
+    let pay = Operation::Pay { hit, amount, handover };
     let card = read_card("Swipe your card")?;
     let paid =
         correct_with_dues(&client, pay, card, reason.unwrap_or_default(), request_id).await?;

@@ -64,3 +64,28 @@ async fn the_console_of_a_second_controller_says_so_and_shows_no_award() {
     browser.says("#alarm", "Another controller has pit north-1").await;
     browser.reads(".words", &[]).await;
 }
+
+#[tokio::test]
+async fn the_floors_withholding_is_shown_and_offered_at_the_table_and_demanded_at_the_cage() {
+    let (_turn, casino, browser) = open(|_| {}).await;
+    let withholding = Some(pitlink_ledger::Withholding::at("24%".parse().unwrap()));
+    casino.annex(pitlink_ledger::FloorAnnex { withholding, ..Default::default() }).await.unwrap();
+    casino.play("S1 start 1\nS1 hit 1 three-sevens-same-color\nS1 confirm 1").await;
+    casino.play("N1 start 2\nN1 hit 2 three-sevens-suited\nN1 confirm 2").await;
+    let owed = casino.run("awards --owed").await.ok();
+    let taxes = [0, 1].map(|index| owed["awards"][index]["withholding"].as_str());
+    assert_eq!(taxes, [Some("10799.85"), None]);
+    assert_eq!(casino.run("pay 2").await.code, Some(2));
+    casino.run("pay 1").await.ok();
+
+    browser.visit(&(page(&casino, "slip", "N1") + "&hit=2")).await;
+    browser.says(".settlement", "Tax to withhold $10,799.85 Net to the player $34,200.53").await;
+    browser.inspect("slip-withholding").await;
+    browser.visit(&page(&casino, "console", "N1")).await;
+    browser.says(".notes", "Withhold $10,799.85 of it").await;
+    browser.tap("#pay-2").await;
+    browser.swipe(casino.supervisor.expose()).await;
+    browser.reads(".words", &["Paid $34,200.53 net"]).await;
+    let wins = casino.run("report wins --from 2020-01-01").await.ok();
+    assert_eq!([&wins["rows"][1]["withholding"], &wins["rows"][1]["withheld"]], ["10799.85"; 2]);
+}

@@ -111,7 +111,9 @@ structs! {
     TableView { table, version, cursor, round, hits, waits }
     Wait { hit, table, spot }
     TableAnnex { table, version, hits, owed, terms, holdups }
-    Briefing { level, on_hold, awaited, reopened, roll, awaits_floor, first_keyed, casino }
+    Briefing {
+        level, on_hold, awaited, reopened, roll, awaits_floor, first_keyed, casino, withholding
+    }
     Winners { version, latest }
     Winner { hit, site, table, seat, hand, meter, amount, at }
     Rehearsal { refusal, hits, annexes, accounts }
@@ -149,7 +151,8 @@ structs! {
     ClosedClaim { table, recollection, hit }
     RecalledRevocation { pit, revocation }
 
-    FloorAnnex { first_keyed, casino, affirm_winners }
+    FloorAnnex { first_keyed, casino, affirm_winners, withholding }
+    Withholding { rate, over, times }
     Dating { at, proved, in_order }
     Hearing { heard, absence, lapsed }
     Holdup { hit, link, pits, keyed, limit }

@@ -31,11 +31,12 @@ export function payment(table, id) {
     button(`verdict ${name}`, { pressed: method === name }, title(name));
   return {
     round: hit.round,
+    withheld: hit.withholding ?? "",
     show: () => ({
       heading: `Seat ${seatName(hit)}: ${dollars(amount)}`,
       body: [box("p", "Hand over what the list then shows as Paid, under your own name.")],
       options: [box("div.row", ...METHODS.map(choice))],
-      field: hit.flags.tax_form && "tax",
+      field: (hit.flags.tax_form || hit.withholding !== null) && "tax",
       send: "Record payment",
     }),
     choose(_, [, name = method]) {

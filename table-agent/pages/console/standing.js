@@ -1,6 +1,6 @@
 // Where a hit stands, in the words that a dealer acts on. Only an order to pay begins with "Pay".
 
-import { cents, dollars } from "../shared/money.js";
+import { cents, dollars, owedBack } from "../shared/money.js";
 import { clock, counterOf, seatName } from "../shared/words.js";
 import { feed } from "../table/state.js";
 import { holdText } from "../table/titles.js";
@@ -14,7 +14,8 @@ export function standing(table, hit) {
   const { payment } = hit;
   const record = payment && `At ${counterOf(payment)}, ${clock(payment.at)}, by ${payment.by}.`;
   if (hit.owed_back) {
-    return { tone: "bad", words: `Backed out: ${dollars(hit.owed_back)} is owed back` };
+    const note = `It was paid as ${owedBack(hit.owed_back, hit.payments)}.`;
+    return { tone: "bad", words: `Backed out: ${dollars(hit.owed_back)} is owed back`, note };
   }
   if (payment && !hit.owed) {
     const { amount, withheld } = payment;
@@ -42,7 +43,11 @@ export function standing(table, hit) {
   if (hit.owed) {
     const topUp = record ? `A top-up. The award was paid. ${record} ` : "";
     const when = table.stale || feed.trouble ? "Wait for the link and record" : "Record";
-    const note = `${topUp}${when} the payment first, then hand it over.`;
+    const tax =
+      hit.withholding && cents(hit.withholding) > 0n
+        ? `Withhold ${dollars(hit.withholding)} of it. `
+        : "";
+    const note = `${topUp}${tax}${when} the payment first, then hand it over.`;
     return { tone: "good", words: `Pay ${dollars(hit.owed)}`, note };
   }
   if (hit.amount) return { tone: "good", words: `Pay ${dollars(hit.amount)}` };

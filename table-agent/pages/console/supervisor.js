@@ -21,6 +21,7 @@ import { button } from "./button.js";
  *
  * @typedef {object} Matter
  * @property {number} round
+ * @property {string} [withheld] What the field for the tax starts with.
  * @property {(table: Table) => Screen | null} show `null` once it has gone away.
  * @property {(table: Table, words: string[]) => void} [choose]
  * @property {(table: Table, typed: {card: string, reason: string, withheld: string}) => Promise<void>} send
@@ -61,6 +62,7 @@ export function paintSupervisor(table) {
 export function open(next) {
   if (!next) return;
   matter = next;
+  field("withheld").value = next.withheld ?? "";
   byId("swipe").hidden = true;
   dialog.showModal();
 }

@@ -41,6 +41,7 @@ import { Feed } from "../shared/feed.js";
  * @property {Payment | null} payment
  * @property {Payment[]} payments
  * @property {string | null} owed
+ * @property {string | null} withholding
  * @property {string | null} owed_back
  * @property {boolean} payment_in_doubt
  * @property {boolean} amended

@@ -37,6 +37,8 @@ pub struct HitWithDues {
     pub payments: Vec<Payment>,
     /// What to hand over, once its payment is recorded.
     pub owed: Option<Money>,
+    /// How much of that is to be kept back as tax.
+    pub withholding: Option<Money>,
     pub owed_back: Option<Money>,
     /// The books may have lost its payment, so only an executive pays it, at the cage.
     pub payment_in_doubt: bool,

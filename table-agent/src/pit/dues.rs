@@ -66,7 +66,13 @@ impl Pit {
             .find(|it| Some(it.hit) == state.id && state.status == HitStatus::Waiting);
         let stray = annex.is_some_and(|annex| annex.stray);
         let beyond_supervisor = stray || state.doubt.is_some() || self.is_large(&state, hit);
+        let tax = self.briefing().and_then(|it| it.withholding).filter(|_| owed.is_some());
+        let withholding = tax.and_then(|tax| match hit.zip(annex) {
+            Some((hit, annex)) => tax.of_owed(hit, annex),
+            None => tax.of(state.amount?, state.wager?),
+        });
         HitWithDues {
+            withholding,
             needs_executive: state.status == HitStatus::Unconfirmed && beyond_supervisor,
             printed: known.zip(state.id).is_some_and(|(known, id)| known.printed.contains(&id)),
             held: holdup.map(|holdup| HeldState {

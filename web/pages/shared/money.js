@@ -51,3 +51,13 @@ export function meterAfterwards({ seed, released, after }) {
   if (cents(seed) + cents(released) === 0n) return dollars(after);
   return `${dollars(after)} (seed ${dollars(seed)} + reserve ${dollars(released)})`;
 }
+
+/**
+ * What is owed back, with the part that the player never got.
+ * @param {string} amount
+ * @param {{withheld: string}[]} payments
+ */
+export function owedBack(amount, payments) {
+  const tax = payments.reduce((sum, { withheld }) => sum + cents(withheld), 0n);
+  return `${dollars(amount)}${tax > 0n ? `, of which ${dollars(tax)} was withheld` : ""}`;
+}

@@ -29,6 +29,7 @@ import { counterOf, dateAndTime, duration, seatName } from "./words.js";
  * @property {number | null} offline_seconds
  * @property {string | null} shortfall
  * @property {string | null} owed
+ * @property {string | null} withholding
  * @property {Payment[]} payments
  * @property {boolean} payment_in_doubt
  * @property {{camera: boolean, tax_form: boolean}} flags
@@ -48,20 +49,25 @@ function toppedUp({ amount, payments, owed }) {
 }
 
 /**
- * What is handed over. Until a payment is recorded the cage writes it in.
+ * What is handed over. Until a payment is recorded, the floor's rule gives the tax, or the cage writes it in.
  * @param {Slip} slip
  */
 function settlement(slip) {
-  const { amount, payments, owed } = slip;
+  const { amount, payments, owed, withholding } = slip;
   const paid = sum(payments.map((payment) => payment.amount));
   const withheld = sum(payments.map((payment) => payment.withheld));
   const topUps = toppedUp(slip);
   return facts([
     ["Win", dollars(amount)],
     ["Topped up", topUps > 0n && dollars(topUps)],
-    ["Tax withheld", paid > 0n ? dollars(withheld) : blank()],
-    [paid > 0n ? "Net paid" : "Net to the player", paid > 0n ? dollars(paid - withheld) : blank()],
+    ["Tax withheld", paid > 0n ? dollars(withheld) : !withholding && blank()],
+    ["Net paid", paid > 0n && dollars(paid - withheld)],
     ["Still owed", paid > 0n && owed && dollars(owed)],
+    ["Tax to withhold", withholding && dollars(withholding)],
+    [
+      "Net to the player",
+      owed && withholding ? dollars(cents(owed) - cents(withholding)) : paid === 0n && blank(),
+    ],
   ]);
 }
 

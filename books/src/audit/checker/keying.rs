@@ -50,7 +50,7 @@ impl Checker {
         };
         let applies = matches!(operation, Some(Operation::ApplyFloor { .. }));
         ensure!(
-            applies || annex.floor.is_none(),
+            applies || annex.floor.is_none() || matches!(entry.fact, Fact::Readings(_)),
             "it has the settings of a floor that it does not apply"
         );
         self.check_dating(entry, annex.dating)?;

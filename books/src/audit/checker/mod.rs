@@ -21,8 +21,8 @@ use std::collections::BTreeMap;
 
 use anyhow::{bail, ensure};
 use pitlink_ledger::{
-    Action, Annex, Books, Entry, EventFact, Fact, HitId, Level, MeterPath, Readings, RoundNumber,
-    TableName,
+    Action, Annex, Books, Entry, EventFact, Fact, FloorAnnex, HitId, Level, MeterPath, Readings,
+    RoundNumber, TableName,
 };
 use pitlink_rules::Money;
 
@@ -37,7 +37,7 @@ use self::recalls::Recalls;
 use self::recent::Recent;
 use self::rounds::Booked;
 use crate::accounts::{Accounts, name, total};
-use crate::terms::Terms;
+use crate::terms::{Terms, follow_annex};
 
 #[derive(Default)]
 pub(super) struct Checker {
@@ -45,6 +45,7 @@ pub(super) struct Checker {
     pub dues: DuesBook,
     level: Level,
     terms: Terms,
+    floor: FloorAnnex,
     former_terms: FormerTerms,
     recalls: Recalls,
     hearings: Hearings,
@@ -79,7 +80,7 @@ impl Checker {
             Fact::Request(_) if entry.refusal.is_some() => self.draft().require(&posted)?,
             Fact::Request(request) => self.check_request(entry, request, &posted)?,
             Fact::Award(hit) => self.check_award(entry, hit, &posted)?,
-            Fact::Readings(readings) => self.check_readings(readings, &posted)?,
+            Fact::Readings(readings) => self.check_readings(readings, annex, &posted)?,
         }
 
         self.accounts.post(&entry.postings)?;
@@ -92,6 +93,7 @@ impl Checker {
         }
         self.follow_hearings(entry, annex)?;
         self.terms.follow(entry);
+        follow_annex(&mut self.floor, entry, annex);
         self.follow_queues(entry, &posted);
         self.check_tray_pay(annex)
     }
@@ -117,7 +119,12 @@ impl Checker {
         self.draft().require(posted)
     }
 
-    fn check_readings(&self, readings: &Readings, posted: &Accounts) -> anyhow::Result<()> {
+    fn check_readings(
+        &self,
+        readings: &Readings,
+        annex: &Annex,
+        posted: &Accounts,
+    ) -> anyhow::Result<()> {
         if let Some(difference) =
             Accounts::of_postings(&readings.accounts)?.difference(&self.accounts)
         {
@@ -125,7 +132,9 @@ impl Checker {
         }
         let links = self.terms.links.values().map(|link| &link.spec);
         ensure!(
-            links.eq(&readings.links) && readings.controls == self.terms.controls,
+            links.eq(&readings.links)
+                && readings.controls == self.terms.controls
+                && annex.floor.clone().unwrap_or_default() == self.floor,
             "its terms are not those of the last floor"
         );
         self.draft().require(posted)

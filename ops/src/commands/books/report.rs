@@ -41,6 +41,8 @@ pub enum Command {
     Liability(Args),
     /// What each site, the house and the players' fund pay or are paid for the period
     Settlement(Args),
+    /// What each table kept of its wagers, beside the theoretical hold and the range that chance allows
+    Hold(Args),
 }
 
 #[derive(clap::Args)]
@@ -62,6 +64,7 @@ pub(super) async fn run(command: Command) -> anyhow::Result<Exit> {
         Command::Payments(args) => (Subject::Payments, args),
         Command::Liability(args) => (Subject::Liability, args),
         Command::Settlement(args) => (Subject::Settlement, args),
+        Command::Hold(args) => (Subject::Hold, args),
     };
     args.format.format()?;
     let source = args.source.open()?;

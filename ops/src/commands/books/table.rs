@@ -42,7 +42,9 @@ impl<W: Write> Blocks<W> {
         }
         let columns = self.columns;
         let heading = |(index, name): (usize, &str)| {
-            let figure = |row: &Vec<Cell>| matches!(row[index], Cell::Money(_) | Cell::Number(_));
+            let figure = |row: &Vec<Cell>| {
+                matches!(row[index], Cell::Money(_) | Cell::Number(_) | Cell::Percent(_))
+            };
             let figures = self.block.iter().any(figure);
             let side = if figures { CellAlignment::Right } else { CellAlignment::Left };
             comfy_table::Cell::new(name.replace('_', " ").to_uppercase()).set_alignment(side)
@@ -70,6 +72,7 @@ fn for_people(cell: &Cell) -> comfy_table::Cell {
         Cell::Text(text) => text.replace(char::is_control, " ").into(),
         Cell::Money(amount) => right(amount.dollars().to_string()),
         Cell::Number(number) => right(number.to_string()),
+        Cell::Percent(hundredths) => right(pitlink_books::sheet::percent(*hundredths)),
         Cell::Flag(true) => "yes".into(),
     }
 }

@@ -72,6 +72,7 @@ async fn each_report_is_shown_drawn_saved_as_the_commands_csv_and_printed() {
         ("exceptions", "rejected", ".bars"),
         ("liability", "total", ".bars"),
         ("settlement", "fund", ".bars"),
+        ("hold", "24.78%", ".bars"),
         ("journal", "confirm", ".bars"),
     ] {
         office.visit(&browser, &format!("/reports?report={name}&from={from}&to={to}")).await;

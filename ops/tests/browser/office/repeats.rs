@@ -61,7 +61,19 @@ async fn an_award_that_was_backed_out_or_may_have_been_paid_is_not_to_be_handed_
         .play("N1 start 1 2\nN1 hit 1 three-sevens-suited\nN1 hit 2 three-sevens-same-color")
         .await;
     casino.play("N1 confirm 1\nN1 confirm 2\nN1 end").await;
+    casino.play("S1 start 1\nS1 hit 1 three-sevens-same-color\nS1 confirm 1").await;
     let (office, card) = (Office::open(&casino, &browser).await, casino.executive.clone());
+    office.visit(&browser, "/win?hit=3").await;
+    browser.tap("[data-action=pay]").await;
+    browser.fill("[name=withheld]", "50").await;
+    browser.tap("#rehearse").await;
+    browser.swipe(card.expose()).await;
+    browser
+        .reads(".handover", &["Hand over $150.02 by cash ($200.02 less $50.00 withheld)."])
+        .await;
+    casino.run("back-out 3 --reason misread").await.ok();
+    browser.tap("#close").await;
+    browser.says(".facts", "$200.02, of which $50.00 was withheld").await;
     office.visit(&browser, "/win?hit=2").await;
     browser.tap("[data-action=pay]").await;
     browser.tap("#rehearse").await;
@@ -75,7 +87,9 @@ async fn an_award_that_was_backed_out_or_may_have_been_paid_is_not_to_be_handed_
 
     casino.run("backup monday").await.ok();
     casino.play("N1 cut\nS1 cut").await;
-    assert_eq!(casino.run("pay 1").await.ok()["instruction"]["kind"], "hand-over");
+    for kind in ["hand-over", "repeated"] {
+        assert_eq!(casino.run("pay 1 --request-id 7").await.ok()["instruction"]["kind"], kind);
+    }
     lose_every_node(&mut casino).await;
     restore_nodes(&mut casino, "monday").await;
     office.visit(&browser, "/slip?hit=1").await;

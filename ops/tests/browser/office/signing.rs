@@ -19,7 +19,9 @@ pub const LOSE_AN_ANSWER: &str = "
 async fn a_shift_is_run_from_today() {
     let (_turn, casino, browser) = open(|_| {}).await;
     let annex = FloorAnnex::first_keyed("blazing".parse().unwrap());
-    casino.annex(FloorAnnex { casino: "The Silver Heron".parse().ok(), ..annex }).await.unwrap();
+    let withholding = Some(pitlink_ledger::Withholding::at("24%".parse().unwrap()));
+    let annex = FloorAnnex { casino: "The Silver Heron".parse().ok(), withholding, ..annex };
+    casino.annex(annex).await.unwrap();
     let office = Office::open(&casino, &browser).await;
     browser.says("#needs", "Nothing is undecided, held, in doubt or owed").await;
     casino.play("N2 start 1 2 3\nN2 hit 3 three-sevens-same-color\nN2 confirm 3\nN2 end").await;
@@ -68,6 +70,8 @@ async fn a_shift_is_run_from_today() {
     browser.says(".story .queue", "Give Up · pit south-1").await;
     browser.tap("[data-action=pay]").await;
     browser.fill("[name=method]", "Cheque").await;
+    browser.tap("#rehearse").await;
+    browser.says("#effect", "less $10,799.99 withheld").await;
     browser.fill("[name=withheld]", "$10,799.99").await;
     browser.tap("#rehearse").await;
     browser.says("#effect", "The player will get $34,200.95 by cheque").await;
@@ -75,7 +79,7 @@ async fn a_shift_is_run_from_today() {
     browser.swipe(casino.supervisor.expose()).await;
     browser.says("#swipe-refusal", "It may have been carried out").await;
     browser.swipe(casino.supervisor.expose()).await;
-    browser.says(".handover", "Hand over $34,200.95 by cheque").await;
+    browser.says(".handover", "has not had it yet, give $34,200.95 by cheque").await;
     browser.inspect("office-paid").await;
     browser.tap("#close").await;
     browser.says(".summary", "Paid").await;
