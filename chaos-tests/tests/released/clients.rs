@@ -15,9 +15,9 @@ const ADDED: [(&str, &str, &str); 3] = [
     (
         "awards",
         "awards",
-        "payment_status payment owed owed_back payment_in_doubt amended_from stray",
+        "payment_status payment owed owed_back payment_in_doubt amended_from stray withholding",
     ),
-    ("report wins", "rows", "payment owed paid owed_back"),
+    ("report wins", "rows", "payment owed paid owed_back withholding withheld"),
     ("report liability", "rows", "owed owed_back paid"),
 ];
 
