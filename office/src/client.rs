@@ -10,7 +10,7 @@ use std::time::Duration;
 use anyhow::{Context, bail, ensure};
 use pitlink_floor::config_file;
 use pitlink_ledger::{
-    Answer, Books, Floor, FloorAnnex, FloorVersion, Hit, HitAnnex, MeterReading, Position,
+    Answer, Books, Floor, FloorAnnex, FloorVersion, Hit, HitAnnex, HitId, MeterReading, Position,
     RequestId, refusal,
 };
 use pitlink_proto::pb::operator_service_client::OperatorServiceClient;
@@ -250,6 +250,18 @@ impl Client {
             (hit, annex)
         });
         Ok((hits.collect(), page.reopened.into()))
+    }
+
+    /// One hit, as [`Client::annexed_hits`] has it.
+    pub(crate) async fn annexed_hit(
+        &self,
+        id: HitId,
+    ) -> anyhow::Result<Option<(Hit, Option<HitAnnex>, Position)>> {
+        let before = Some(id.0.saturating_add(1));
+        let (mut page, reopened) = self
+            .hit_page_of(pb::ListHitsRequest { before, limit: 1, ..Default::default() })
+            .await?;
+        Ok(page.pop().filter(|(hit, _)| hit.id == id).map(|(hit, annex)| (hit, annex, reopened)))
     }
 
     pub async fn all_hits(&self) -> anyhow::Result<Vec<Hit>> {

@@ -1,8 +1,8 @@
 //! The operator's client, and all that an operator does with it.
 //!
 //! Each job is one function that takes plain values and returns what happened, so that every way of
-//! asking for it does the same: a command, or a page of the [`back_office`]. Nothing here parses arguments, prints or reads a card, and nothing
-//! here links the server.
+//! asking for it does the same: a command, or a page of the [`back_office`]. Nothing here parses
+//! arguments, prints or reads a card, and nothing here links the server.
 
 pub mod admin;
 pub mod apply;

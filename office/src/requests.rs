@@ -12,7 +12,6 @@ use serde::Serialize;
 use crate::admin::Admin;
 use crate::client::{Client, Connect, Done};
 use crate::dues::{HitWithDues, WinRules};
-use crate::hit_record::HitRecord;
 use crate::instruction::Instruction;
 use crate::reopening::await_connected_pits;
 
@@ -62,11 +61,7 @@ pub async fn rehearse(client: &Client, operation: &Operation) -> anyhow::Result<
 /// The tax that the floor keeps back from what is owed on a hit.
 pub async fn withholding(client: &Client, id: HitId) -> anyhow::Result<Option<Money>> {
     let Some(tax) = WinRules::of(client).await?.withholding else { return Ok(None) };
-    let before = Some(id.0.saturating_add(1));
-    let (page, _) =
-        client.hit_page_of(pb::ListHitsRequest { before, limit: 1, ..Default::default() }).await?;
-    let found = page.into_iter().find(|(hit, _)| hit.id == id);
-    Ok(found.and_then(|(hit, annex)| tax.of_owed(&hit, &annex?)))
+    Ok(client.annexed_hit(id).await?.and_then(|(hit, annex, _)| tax.of_owed(&hit, &annex?)))
 }
 
 /// An award from before this entry may have a payment that the books lost.
@@ -81,7 +76,7 @@ pub async fn carry_out(
     card: CardToken,
     reason: String,
     repeats: Option<RequestId>,
-) -> anyhow::Result<Correction<HitWithDues>> {
+) -> anyhow::Result<Correction> {
     if operation == Operation::Reopen {
         await_connected_pits(&Admin::connect(connect)?).await?;
     }
@@ -89,35 +84,23 @@ pub async fn carry_out(
 }
 
 #[derive(Serialize)]
-pub struct Correction<H = HitRecord> {
+pub struct Correction {
     pub request: RequestId,
     pub position: Position,
-    pub hit: Option<H>,
+    pub hit: Option<HitWithDues>,
     /// For a payment.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub instruction: Option<Instruction>,
 }
 
 /// `repeats` is the id of an earlier try, so that the two act at most once.
-pub async fn correct(
-    client: &Client,
-    operation: Operation,
-    card: CardToken,
-    reason: String,
-    repeats: Option<RequestId>,
-) -> anyhow::Result<Correction> {
-    let Correction { request, position, hit, instruction } =
-        correct_with_dues(client, operation, card, reason, repeats).await?;
-    Ok(Correction { request, position, hit: hit.map(|hit| hit.hit), instruction })
-}
-
 pub async fn correct_with_dues(
     client: &Client,
     operation: Operation,
     card: CardToken,
     reason: String,
     repeats: Option<RequestId>,
-) -> anyhow::Result<Correction<HitWithDues>> {
+) -> anyhow::Result<Correction> {
     let mut submission = Submission { card: Some(card), reason, ..Submission::new(operation) };
     submission.id = repeats.unwrap_or(submission.id);
     let pays = matches!(submission.operation, Operation::Pay { .. });

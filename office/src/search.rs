@@ -85,13 +85,12 @@ pub(crate) struct Win {
 
 /// With no `reach`, it has no story.
 pub(crate) async fn win(client: &Client, id: HitId, reach: Option<Reach>) -> anyhow::Result<Win> {
-    let request = pb::ListHitsRequest { before: Some(id.next().0), limit: 1, ..Default::default() };
-    let (mut page, reopened) = client.hit_page_of(request).await?;
-    let (hit, annex) = (page.pop().filter(|(hit, _)| hit.id == id))
+    let (hit, annex, reopened) = (client.annexed_hit(id).await?)
         .ok_or_else(|| refusal!(UnknownHit, "There is no hit {id}. Check its number."))?;
-    let journal = Journal::pin(client).await?;
     let story = match reach {
-        Some(reach) => Some(story(&journal, (&hit, annex.as_ref()), reach).await?),
+        Some(reach) => {
+            Some(story(&Journal::pin(client).await?, (&hit, annex.as_ref()), reach).await?)
+        }
         None => None,
     };
     let meters = client.meters().await?.meters;

@@ -11,7 +11,6 @@ use serde::{Deserialize, Serialize};
 use super::extract::{Answer, Body, Failure, Parameters, Shared};
 use crate::apply::{Application, Mode};
 use crate::deed::Deed;
-use crate::dues::HitWithDues;
 use crate::requests::{self, Correction, Effect};
 use crate::staff::{self, Line};
 
@@ -36,7 +35,7 @@ pub(super) struct Signed {
 pub(super) async fn request(
     State(desk): Shared,
     Body(Signed { deed, card, reason, request }): Body<Signed>,
-) -> Answer<Correction<HitWithDues>> {
+) -> Answer<Correction> {
     let (card, id) = (swiped(&card)?, request_id(&request)?);
     Ok(Json(requests::carry_out(&desk, deed.into(), card, reason, Some(id)).await?))
 }

@@ -286,7 +286,7 @@ pub async fn run(command: Command, output: Output) -> anyhow::Result<Exit> {
     Ok(Exit::Success)
 }
 
-impl Print for Correction<HitWithDues> {
+impl Print for Correction {
     fn print(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "Done: journal entry {}.", self.position)?;
         match self.hit.as_slice() {

@@ -4,7 +4,6 @@ use std::fmt;
 
 use anyhow::bail;
 use pitlink_ledger::{CageName, Counter, Handover, HitId, Method, Operation, RequestId};
-use pitlink_office::dues::HitWithDues;
 use pitlink_office::requests::{Correction, correct_with_dues, withholding};
 use pitlink_rules::{Money, Usage};
 use serde::Serialize;
@@ -51,7 +50,7 @@ pub struct Args {
 }
 
 #[derive(Serialize)]
-struct Paid(Correction<HitWithDues>);
+struct Paid(Correction);
 
 pub async fn run(args: Args, output: Output) -> anyhow::Result<Exit> {
     let Args { hit, method, withheld, reference, cage, amount, reason, request_id, connect } = args;

@@ -52,12 +52,15 @@ export function meterAfterwards({ seed, released, after }) {
   return `${dollars(after)} (seed ${dollars(seed)} + reserve ${dollars(released)})`;
 }
 
+/** @param {string[]} amounts */
+export const sum = (amounts) => amounts.reduce((total, amount) => total + cents(amount), 0n);
+
 /**
  * What is owed back, with the part that the player never got.
  * @param {string} amount
  * @param {{withheld: string}[]} payments
  */
 export function owedBack(amount, payments) {
-  const tax = payments.reduce((sum, { withheld }) => sum + cents(withheld), 0n);
+  const tax = sum(payments.map((payment) => payment.withheld));
   return `${dollars(amount)}${tax > 0n ? `, of which ${dollars(tax)} was withheld` : ""}`;
 }

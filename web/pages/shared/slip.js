@@ -1,7 +1,7 @@
 // A win slip, to print and sign, whether at the table or in the back office.
 
 import { box, facts } from "./dom.js";
-import { cents, dollars, meterAfterwards, shareOfMeter } from "./money.js";
+import { cents, dollars, meterAfterwards, shareOfMeter, sum } from "./money.js";
 import { cardsText } from "./titles.js";
 import { counterOf, dateAndTime, duration, seatName } from "./words.js";
 
@@ -38,9 +38,6 @@ import { counterOf, dateAndTime, duration, seatName } from "./words.js";
  */
 
 const blank = () => box("span.blank");
-
-/** @param {string[]} amounts */
-const sum = (amounts) => amounts.reduce((total, amount) => total + cents(amount), 0n);
 
 /** @param {Slip} slip */
 function toppedUp({ amount, payments, owed }) {
